@@ -1,0 +1,60 @@
+"""Reading with a size limit, and writing all or nothing."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from faultcli.errors import InputError, OutputError, UsageError
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The whole file, refused before reading when it is larger than `limit` bytes."""
+    try:
+        size = path.stat().st_size
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; name a file in it")
+        if size > limit:
+            raise InputError(f"{path}: {size / 2**20:,.0f} MiB is over the limit of {limit / 2**20:,.0f} MiB")
+        with path.open("rb") as file:
+            # A pipe reports no size, so the limit has to bound the read as well.
+            return file.read() if size else file.read(min(limit, 2**26))
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is complete."""
+    partial = path.with_name(f".{path.name[:80]}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.is_char_device() or path.is_fifo():  # /dev/stdout must be written to, not replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(path)
+    except OSError as error:
+        raise OutputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text atomically."""
+    with atomic_file(path) as file:
+        file.write(text.encode("utf-8", "replace"))
+
+
+def protect_inputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse an output that is one of the inputs under any name."""
+    present = [path for path in inputs if path and path.exists()]
+    for output in outputs:
+        if output and output.exists() and any(output.samefile(path) for path in present):
+            raise UsageError(f"{output}: is an input, and would be overwritten; choose another name")

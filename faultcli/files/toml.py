@@ -1,0 +1,136 @@
+"""TOML files checked against a typed table, with errors that name the key."""
+
+import json
+import math
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+
+from faultcli.errors import InputError
+from faultcli.files.disk import read_bytes
+from faultcli.files.text import decode
+
+FORMAT_VERSION = 1  # of every file that users store: line, network, scenario, cases and results
+MAX_TOML_BYTES = 16 * 2**20
+
+# No quantity of a power system comes near these bounds, and within them no product overflows.
+Positive = Annotated[float, msgspec.Meta(gt=0, le=1e9)]
+NonNegative = Annotated[float, msgspec.Meta(ge=0, le=1e9)]
+Frequency = Annotated[float, msgspec.Meta(ge=10, le=500)]
+
+
+class Table(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=True):
+    """A TOML table in which an unknown key is an error."""
+
+
+T = TypeVar("T", bound=Table)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The keys of a file in any common encoding, less its `format_version`."""
+    text, _ = decode(read_bytes(path, MAX_TOML_BYTES), str(path))
+    try:
+        data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid TOML: {error}{_syntax_hint(text, str(error))}") from None
+    version = data.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: format_version is {version!r}, and this faultcli reads {FORMAT_VERSION}; upgrade it")
+    return data
+
+
+def load_toml(path: Path, table: type[T]) -> T:
+    """Read and validate a file."""
+    return validate(read_toml(path), table, path)
+
+
+def validate(data: dict[str, Any], table: type[T], path: Path) -> T:
+    """Check keys that were read from `path`."""
+    _require_finite(data, path)
+    try:
+        return msgspec.convert(data, table)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{path}: {_explain(str(error), table)}") from None
+
+
+def toml_document(document: Mapping[str, Any]) -> str:
+    """Keys, then tables and lists of tables, one level deep. Keys whose value is None are left out."""
+
+    def keys(table: Mapping[str, Any]) -> str:
+        return "".join(f"{key} = {toml_value(value)}\n" for key, value in table.items() if value is not None)
+
+    text = keys({key: value for key, value in document.items() if not isinstance(value, Mapping | list)})
+    for key, value in document.items():
+        if isinstance(value, Mapping):
+            text += f"\n[{key}]\n{keys(value)}"
+        elif isinstance(value, list):
+            text += "".join(f"\n[[{key}]]\n{keys(table)}" for table in value)
+    return text
+
+
+def toml_value(value: object) -> str:
+    """A string, number, list or inline table as TOML."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _require_finite(value: object, path: Path, key: str = "") -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{path}: {key} is {value}; give a finite number")
+    if isinstance(value, dict):
+        for name, item in value.items():
+            _require_finite(item, path, name)
+    elif isinstance(value, list):
+        for item in value:
+            _require_finite(item, path, key)
+
+
+def _syntax_hint(text: str, message: str) -> str:
+    found = re.search(r"line (\d+)", message)
+    lines = text.splitlines()
+    line = lines[int(found[1]) - 1] if found and int(found[1]) <= len(lines) else ""
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "; write decimals with a point"
+    if re.search("[“”„‘’]", line):
+        return '; use straight quotes (")'
+    return "; write paths with / or in 'single quotes'" if "\\" in line else ""
+
+
+def _explain(message: str, table: type[Table]) -> str:
+    """Reword msgspec's message, whose places read `$.section[0].kind`, in TOML's terms."""
+    problem, _, place = message.partition(" - at `$")
+    steps = re.findall(r"\.(\w+)(?:\[(\d+)\])?", place)
+    where = "".join(f"{key} {int(index) + 1}: " if index else f"{key}: " for key, index in steps)
+    if found := re.match(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
+        import difflib
+
+        known = [field.encode_name for field in _type_at(table, steps).fields]
+        nearest = difflib.get_close_matches(found[1].lower(), known, n=1, cutoff=0.5)
+        advice = f"did you mean {nearest[0]!r}?" if nearest else f"the keys here are {', '.join(known)}"
+        return f"{where}unknown key {found[1]!r}; {advice}"
+    if found := re.match(r"Object missing required field `(.*)`", problem):
+        return f"{where}the key {found[1]!r} is missing"
+    if found := re.match(r"Invalid enum value (.*)", problem):
+        return f"{where}{found[1]} is not one of {', '.join(map(str, _type_at(table, steps).values))}"
+    problem = problem.replace(" | null", "").replace("`", "")
+    for word, plain in (("float", "a number"), ("int", "a whole number"), ("str", "text"), ("object", "a table")):
+        problem = re.sub(rf"\b{word}\b", plain, problem)
+    return where + problem[0].lower() + problem[1:]
+
+
+def _type_at(table: type[Table], steps: list[tuple[str, str]]) -> Any:
+    import msgspec.inspect
+
+    kind: Any = msgspec.inspect.type_info(table)
+    for key, _ in steps:
+        kind = next(field.type for field in kind.fields if field.encode_name == key)
+        while hasattr(kind, "types") or hasattr(kind, "item_type"):  # look through "X | None" and lists
+            kind = kind.types[0] if hasattr(kind, "types") else kind.item_type
+    return kind

@@ -1,0 +1,1 @@
+"""Lines, sections and feeders, and the files that describe them."""

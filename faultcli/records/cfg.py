@@ -1,0 +1,245 @@
+"""The COMTRADE configuration file, as makers write it.
+
+Each line is checked and put in standard form here, so that an error can name its line and field. The `comtrade`
+package then reads the channel and rate tables. Dates and the time multiplier are read here, because it drops
+nanoseconds and skips the multiplier under revisions that it does not know.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import comtrade
+
+from faultcli.errors import InputError
+from faultcli.files.text import split_lines
+from faultcli.notices import Notice
+from faultcli.records import clock
+from faultcli.records.limits import MAX_ANALOG_CHANNELS, MAX_DIGITAL_CHANNELS
+
+DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
+_REVISIONS = (1991, 1999, 2001, 2013)
+_NUMBER_FIELDS = (
+    ("multiplier", "1"),
+    ("offset", "0"),
+    ("skew", "0"),
+    ("minimum", "0"),
+    ("maximum", "0"),
+    ("primary", "1"),
+    ("secondary", "1"),
+)
+_LARGEST_NUMBER = 1e39  # just past float32, whose limits some makers give as a channel's range
+_RATES_HZ = (1e-6, 1e12)
+
+
+@dataclass(frozen=True)
+class Config:
+    """What a CFG file says."""
+
+    station: str
+    device: str
+    revision: int
+    analog: list[Any]  # comtrade.AnalogChannel
+    digital_names: tuple[str, ...]
+    frequency_hz: float | None
+    rates: list[tuple[float, int]]  # (Hz, last sample); a rate of 0 leaves time to the stamps
+    start_ns: int
+    trigger_ns: int | None
+    has_date: bool
+    data_type: str
+    stamp_unit_s: float
+    utc_offset_s: int | None
+    bare_rows: bool  # binary rows without sample number and time stamp, marked "EASY=1"
+    warnings: tuple[Notice, ...]
+
+
+class _Lines:
+    """The lines that hold something, handed out in turn as fields."""
+
+    def __init__(self, text: str, source: str) -> None:
+        lines = split_lines(text.replace("\x1a", "").replace("\x00", ""))
+        self._rest = [(number, line) for number, line in enumerate(lines, 1) if line.strip()][::-1]
+        self.source = source
+        self.number = 0
+        self.warnings: dict[str, Notice] = {}
+
+    def peek(self, ahead: int = 0) -> str:
+        return self._rest[-1 - ahead][1].strip() if ahead < len(self._rest) else ""
+
+    def take(self, what: str) -> list[str]:
+        if not self._rest:
+            raise InputError(f"{self.source}: ends after line {self.number}, where {what} should follow")
+        self.number, line = self._rest.pop()
+        return [field.strip() for field in line.split(",")]
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.source}: line {self.number}: {problem}")
+
+    def warn(self, code: str, problem: str) -> None:
+        self.warnings.setdefault(code, Notice(code, f"{self.source}: line {self.number}: {problem}"))
+
+    def number_in(self, field: str, what: str) -> float:
+        if not _is_number(field):
+            raise self.error(f"{what} is {field[:40]!r}, which is not a usable number")
+        return float(field)
+
+
+def parse_cfg(text: str, source: str) -> Config:
+    lines = _Lines(text, source)
+    station, device, revision = _identity(lines)
+    analog_count, digital_count = _counts(lines)
+    cleaned = [",,1999", f"{analog_count + digital_count},{analog_count}A,{digital_count}D"]
+    cleaned += [_analog_line(lines, number) for number in range(1, analog_count + 1)]
+    cleaned += [_digital_line(lines, number) for number in range(1, digital_count + 1)]
+    frequency = _frequency(lines)
+    rates = _rate_lines(lines)
+    tables = comtrade.Cfg(ignore_warnings=True)
+    tables.read("\n".join([*cleaned, "0", str(len(rates)), *rates, "", "", "ASCII", "1"]))
+
+    start_ns, has_date, decimals, trigger_ns = _instants(lines, month_first=revision < 1997)
+    data_type = lines.take("the data file type")[0].upper().replace(" ", "")
+    if data_type not in DATA_TYPES:
+        raise lines.error(f"the data file type is {data_type[:40]!r}, not one of {', '.join(DATA_TYPES)}")
+    multiplier = 1.0
+    if _is_number(lines.peek().rstrip(",")):
+        multiplier = float(lines.take("the time multiplier")[0])
+    return Config(
+        station=station,
+        device=device,
+        revision=revision,
+        analog=tables.analog_channels,
+        digital_names=tuple(channel.name for channel in tables.status_channels),
+        frequency_hz=frequency,
+        rates=[(rate, last) for rate, last in tables.sample_rates],
+        start_ns=start_ns,
+        trigger_ns=trigger_ns,
+        has_date=has_date,
+        data_type=data_type,
+        stamp_unit_s=(multiplier if multiplier > 0 else 1.0) * (1e-9 if decimals > 6 else 1e-6),
+        utc_offset_s=clock.parse_utc_offset(lines.peek().split(",")[0]),
+        bare_rows=lines.peek().replace(" ", "").upper() == "EASY=1",
+        warnings=tuple(lines.warnings.values()),
+    )
+
+
+def _is_number(field: str) -> bool:
+    try:
+        return abs(float(field)) < _LARGEST_NUMBER
+    except ValueError:
+        return False
+
+
+def _identity(lines: _Lines) -> tuple[str, str, int]:
+    fields = lines.take("the station's name")
+    while len(fields) > 2 and not fields[-1]:
+        fields.pop()
+    revision = 1991
+    if len(fields) > 2 and re.fullmatch(r"199[0-9]|20[0-4][0-9]", fields[-1]):
+        revision = int(fields.pop())
+        if revision not in _REVISIONS:
+            lines.warn("unknown_revision", f"COMTRADE has no revision {revision}; read by its layout")
+    if len(fields) == 1:
+        return fields[0], "", revision
+    return ",".join(fields[:-1]), fields[-1], revision
+
+
+def _counts(lines: _Lines) -> tuple[int, int]:
+    fields = lines.take("the channel counts")
+    found = [re.fullmatch(r"([0-9]{1,12})\s*([AD])", field.upper()) for field in fields[1:]]
+    counts = {match[2]: int(match[1]) for match in found if match}
+    if not counts:
+        raise lines.error(f"expected channel counts such as '8,6A,2D', found {','.join(fields)[:40]!r}")
+    analog, digital = counts.get("A", 0), counts.get("D", 0)
+    if analog > MAX_ANALOG_CHANNELS or digital > MAX_DIGITAL_CHANNELS:
+        raise lines.error(
+            f"{analog:,} analog and {digital:,} digital channels are over the limit of "
+            f"{MAX_ANALOG_CHANNELS:,} and {MAX_DIGITAL_CHANNELS:,}"
+        )
+    if analog + digital == 0:
+        raise lines.error("the record has no channels")
+    if fields[0].lstrip("0") != str(analog + digital):
+        lines.warn("cfg_repaired", f"the channel total is not {analog}A + {digital}D; the parts are used")
+    return analog, digital
+
+
+def _analog_line(lines: _Lines, number: int) -> str:
+    fields = lines.take(f"analog channel {number}")
+    if len(fields) < 7:
+        raise lines.error(f"analog channel {number} has {len(fields)} fields, not 10 or 13; check the channel counts")
+    surplus = _commas_in_name(fields)
+    if surplus:
+        lines.warn("cfg_repaired", f"the name of analog channel {number} holds a comma, read as a space")
+        fields[1 : 2 + surplus] = [" ".join(fields[1 : 2 + surplus])]
+    fields += [""] * 13
+    if not fields[5]:
+        lines.warn("cfg_repaired", f"analog channel {number} has no multiplier; 1 is used")
+    numbers = [field or default for field, (_, default) in zip(fields[5:], _NUMBER_FIELDS, strict=False)]
+    for field, (what, _) in zip(numbers, _NUMBER_FIELDS, strict=True):
+        lines.number_in(field, f"the {what} of analog channel {number}")
+    if len(fields[12]) > 1 and _is_number(fields[12]):
+        raise lines.error(f"analog channel {number} has a number where P or S belongs; are there decimal commas?")
+    return ",".join([str(number), *fields[1:5], *numbers, fields[12].upper()[:1] or "P"])
+
+
+def _commas_in_name(fields: list[str]) -> int:
+    """How far commas in the name have pushed the unit, which is the last text before the run of numbers."""
+    if _is_number(fields[5]):
+        return 0
+    for shift in range(1, len(fields) - 9):
+        if _is_number(fields[5 + shift]) and fields[4 + shift] and len(fields) - shift in (10, 13):
+            return shift
+    return 0
+
+
+def _digital_line(lines: _Lines, number: int) -> str:
+    fields = lines.take(f"digital channel {number}")
+    if len(fields) < 2:
+        raise lines.error(f"expected digital channel {number}, found {fields[0][:40]!r}; check the channel counts")
+    return f"{number},{fields[1]},,,0"
+
+
+def _frequency(lines: _Lines) -> float | None:
+    if "," in lines.peek(1).rstrip(",") and "," not in lines.peek().rstrip(","):
+        return None  # the line was blank, and this one is already the number of rates
+    fields = lines.take("the line frequency")
+    if any(fields[2:]):
+        raise lines.error("expected the line frequency, found another channel; check the channel counts")
+    frequency = lines.number_in(re.sub(r"(?i)\s*hz$", "", fields[0]) or "0", "the line frequency")
+    return frequency if frequency > 0 else None
+
+
+def _rate_lines(lines: _Lines) -> list[str]:
+    declared = lines.number_in(lines.take("the number of rates")[0], "the number of rates")
+    rates = []
+    while "," in lines.peek().strip(",") and not re.search("[/:]", lines.peek()):
+        fields = lines.take("a rate")
+        rate = lines.number_in(fields[0] or "0", "the sampling rate")
+        last = lines.number_in(fields[1] or "0", "the last sample's number")
+        if last < 0 or (rate and not _RATES_HZ[0] <= rate <= _RATES_HZ[1]):
+            raise lines.error(f"a rate of {fields[0]} Hz up to sample {fields[1]} is impossible")
+        rates.append(f"{rate if declared else 0.0},{math.floor(last)}")
+    if declared and len(rates) != declared:
+        lines.warn("cfg_repaired", f"{declared:g} rates are declared and {len(rates)} listed; the list is used")
+    return rates or ["0,0"]
+
+
+def _instants(lines: _Lines, month_first: bool) -> tuple[int, bool, int, int | None]:
+    """The start, whether its date is real, its decimals, and the trigger."""
+    stamps = []
+    while len(stamps) < 2 and lines.peek() and not lines.peek()[0].isalpha():
+        day, *time = lines.take("a date")
+        stamps.append((day, ".".join(field for field in time if field)))
+    stamps += [("", "")] * (2 - len(stamps))
+    days = [clock.parse_date(day, month_first) for day, _ in stamps]
+    if days[0] is None:
+        days = [clock.parse_date(day, not month_first) for day, _ in stamps]
+        if days[0] is not None:
+            lines.warn("date_order", f"the date {stamps[0][0]} has day and month the other way round than its revision")
+    start, trigger = (clock.parse_time_of_day(time) for _, time in stamps)
+    has_date = days[0] is not None and start is not None
+    if not has_date:
+        lines.warn("impossible_date", f"the start {' '.join(stamps[0])[:50]!r} is no real date and time")
+    start_ns = (days[0] or 0) + (start or 0)
+    trigger_ns = None if trigger is None else (days[0] and (days[0] if days[1] is None else days[1]) or 0) + trigger
+    return start_ns, has_date, len(stamps[0][1].partition(".")[2]), trigger_ns

@@ -1,0 +1,57 @@
+"""Dates and times as integer nanoseconds from 1970. `datetime` alone would drop the last 300 m of a wave's travel."""
+
+import re
+from datetime import date, datetime, timedelta
+
+NS_PER_S = 10**9
+NS_PER_DAY = 86_400 * NS_PER_S
+_EPOCH = datetime(1970, 1, 1)
+_LAST_CENTURY_FROM = 70  # two-digit years: 70 to 99 are 19xx
+_YEARS = range(1900, 2200)
+
+
+def parse_date(text: str, month_first: bool) -> int | None:
+    """Midnight of a date in the given order (or year first), or None when there is no such day."""
+    found = re.fullmatch(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})", text.replace(" ", ""))
+    if not found:
+        return None
+    first, second, third = map(int, found.groups())
+    if len(found[1]) == 4:
+        year, month, day = first, second, third
+    else:
+        month, day = (first, second) if month_first else (second, first)
+        year = third if len(found[3]) != 2 else third + (1900 if third >= _LAST_CENTURY_FROM else 2000)
+    try:
+        return (date(year, month, day) - _EPOCH.date()).days * NS_PER_DAY if year in _YEARS else None
+    except ValueError:
+        return None
+
+
+def parse_time_of_day(text: str) -> int | None:
+    found = re.fullmatch(r"([0-9]{1,2}):([0-9]{1,2}):([0-9]{1,2})(?:[.,:]([0-9]*))?", text.replace(" ", ""))
+    if not found or int(found[1]) > 24 or int(found[2]) > 59 or int(found[3]) > 60:
+        return None
+    seconds = 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3])
+    return seconds * NS_PER_S + int((found[4] or "").ljust(9, "0")[:9])
+
+
+def parse_iso(text: str) -> int | None:
+    """An instant such as 2025-03-14T09:26:50.000799955."""
+    day, _, time = text.strip().replace("T", " ").partition(" ")
+    midnight, since = parse_date(day, month_first=False), parse_time_of_day(time)
+    return None if midnight is None or since is None else midnight + since
+
+
+def parse_utc_offset(code: str) -> int | None:
+    """Seconds ahead of UTC from a COMTRADE time code such as -5h30."""
+    found = re.fullmatch(r"([-+]?)([0-9]{1,2})(?:[h:]([0-9]{0,2}))?", code.strip().lower())
+    if not found or int(found[2]) > 14:
+        return None
+    return (-1 if found[1] == "-" else 1) * (3600 * int(found[2]) + 60 * int(found[3] or 0))
+
+
+def format_instant(ns: int, pattern: str = "%Y-%m-%dT%H:%M:%S", digits: int | None = None) -> str:
+    """The instant with six decimals, or nine when it needs them."""
+    seconds, fraction = divmod(ns, NS_PER_S)
+    digits = digits or (9 if fraction % 1000 else 6)
+    return f"{_EPOCH + timedelta(seconds=seconds):{pattern}}.{f'{fraction:09d}'[:digits]}"

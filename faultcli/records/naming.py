@@ -1,0 +1,138 @@
+"""What a channel's name, phase and unit fields say that it measures."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass
+
+from faultcli.records.record import Channel
+from faultcli.records.units import Quantity, is_unstated, parse_unit
+
+_LOOKALIKES = str.maketrans("АВБСНОІ", "ABBCNOI")  # Cyrillic letters that stand for phases
+_SCHEMES = ("ABC", "123", "RST", "RYB", "UVW")
+_LETTER = "[ABCRSTYUVW]"
+# A phase letter is certain right after the quantity's letter, or beside a word for "phase".
+_CERTAIN_PHASE = re.compile(
+    rf"(?<![A-Z])(?:TW|D)?[IUV]_?(?:L?([123])(?![0-9])|({_LETTER})(?![A-Z]{{2}}))"
+    rf"|(?:PHASE|FASE|PH|ФAЗA|Ф\.?)[ _]?({_LETTER}|[123])(?![A-Z0-9])|([ABC])相|(?<![A-Z0-9])L([123])(?![0-9])"
+)
+_DERIVED = re.compile(r"(?<![A-Z])(?:RMS|MAG|ANG|ANGLE|THD|FREQ\w*|[UV]_?(?:AB|BC|CA|AC|12|23|31|21|32|13|L\dL\d))(?![A-Z])")
+_RESIDUAL = re.compile(
+    r"(?<![A-Z])3?[IUV]_?(?:[0ONEG]|EN|NE|RES|RSD)(?![A-Z0-9])|3[IUV][0O]|零序|RESIDUAL|NEUTRAL|ZERO[ _-]?SEQ\w*"
+)
+_WORDS: dict[Quantity, re.Pattern[str]] = {
+    "voltage": re.compile(r"VOLT|TENS|SPANN|电压|NAПP|NAПР|(?<![A-Z])(?:TW)?[UV]_?(?:L?[0-3]|[ABCRSTYNEO](?![A-Z]{2}))"),
+    "current": re.compile(r"CURR|CORR|STROM|电流|ТOК|(?<![A-Z])(?:TW)?I_?(?:L?[0-3]|[ABCRSTYNEOG](?![A-Z]{2}))"),
+}
+_BARE_LETTERS: dict[Quantity, re.Pattern[str]] = {
+    "voltage": re.compile("(?<![A-Z])[UV](?![A-Z])"),
+    "current": re.compile("(?<![A-Z])I(?![A-Z])"),
+}
+_NEARBY = 4  # channels of one circuit lie this close, even where voltages and currents alternate
+
+
+@dataclass(frozen=True)
+class Triple:
+    """Three channels that are phases A, B and C of one quantity."""
+
+    quantity: Quantity
+    indexes: tuple[int, ...]
+    label: str  # what their names share, less the phase
+    measured: bool = True  # False for what a relay computed from other channels
+
+
+def plain_name(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).upper().translate(_LOOKALIKES).strip()
+
+
+def quantity_of(channel: Channel) -> Quantity | None:
+    """By the unit, unless the name is unmistakable: some recorders give every channel the same unit."""
+    name = plain_name(channel.name)
+    if _DERIVED.search(name):
+        return None
+    unit = parse_unit(channel.unit)
+    if unit:
+        return "voltage" if re.fullmatch("[UV][ABC]", name) else unit[0]
+    if not is_unstated(channel.unit):
+        return None
+    for patterns in (_WORDS, _BARE_LETTERS):
+        named = [quantity for quantity, pattern in patterns.items() if pattern.search(name)]
+        if len(named) == 1:
+            return named[0]
+    return "current" if name.startswith("TW") else None  # wave recorders take currents unless they say otherwise
+
+
+def residual_label(channel: Channel) -> str | None:
+    """For a residual (3U0 or 3I0) channel, its name less that mark. None for any other."""
+    found = _RESIDUAL.search(plain_name(channel.name))
+    if found:
+        return _without(channel.name, *found.span())
+    return channel.name if channel.phase.upper() in ("N", "0", "G", "E") else None
+
+
+def find_triples(channels: tuple[Channel, ...]) -> list[Triple]:
+    """Three-phase sets in the record's order: first by names that differ only in the phase, then by position."""
+    quantities = {index: quantity for index, channel in enumerate(channels) if (quantity := quantity_of(channel))}
+    names = {index: plain_name(channels[index].name) for index in quantities}
+    marks = {index: _phase_marks(name) for index, name in names.items()}
+    sets = _by_name(quantities, names, marks)
+    taken = {index for indexes in sets for index in indexes}
+    letters = {}
+    for index in sorted(quantities.keys() - taken):
+        field = plain_name(channels[index].phase).removeprefix("L")
+        certain = [names[index][at] for at, sure in marks[index] if sure]
+        letters[index] = field if re.fullmatch(_LETTER, field) else next(iter(certain), field)
+    sets += _by_position(quantities, letters)
+    return [_triple(channels, quantities[indexes[0]], indexes) for indexes in sorted(sets)]
+
+
+def _phase_marks(name: str) -> list[tuple[int, bool]]:
+    """Positions in a name that may hold its phase, each with whether that is certain."""
+    certain = [(found.start(found.lastindex or 0), True) for found in _CERTAIN_PHASE.finditer(name)]
+    return certain or [(found.start(), False) for found in re.finditer(_LETTER, name[:200])]
+
+
+def _by_name(
+    quantities: dict[int, Quantity], names: dict[int, str], marks: dict[int, list[tuple[int, bool]]]
+) -> list[tuple[int, ...]]:
+    stems: dict[tuple[str, ...], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, name in names.items():
+        for at, _ in marks[index]:
+            stems[quantities[index], name[:at], name[at + 1 :]][name[at]].append(index)
+    sets: list[tuple[int, ...]] = []
+    taken: set[int] = set()
+    for scheme in _SCHEMES:
+        for by_letter in stems.values():
+            for indexes in zip(*(by_letter.get(letter, ()) for letter in scheme), strict=False):
+                if taken.isdisjoint(indexes):
+                    sets.append(indexes)
+                    taken.update(indexes)
+    return sets
+
+
+def _by_position(quantities: dict[int, Quantity], letters: dict[int, str]) -> list[tuple[int, ...]]:
+    sets = []
+    for first in list(letters):
+        for scheme in _SCHEMES:
+            if letters.get(first) != scheme[0]:
+                continue
+            near = [k for k in range(first + 1, first + _NEARBY + 1) if quantities.get(k) == quantities[first]][:2]
+            if [letters.get(k) for k in near] == list(scheme[1:]):
+                sets.append((first, *near))
+                for index in sets[-1]:
+                    del letters[index]
+    return sets
+
+
+def _triple(channels: tuple[Channel, ...], quantity: Quantity, indexes: tuple[int, ...]) -> Triple:
+    first = channels[indexes[0]]
+    name = plain_name(first.name)
+    mark = _CERTAIN_PHASE.search(name)
+    label = _without(first.name, mark.start(), mark.end()) if mark else first.name
+    computed = re.match(r"(?:D[IUV]|[IUV]D(?:IF+)?)[A-Z]?L?[ABC123]$|.*(?:DIFF|BIAS|RESTR)", name)
+    return Triple(quantity, indexes, label or first.circuit, measured=not computed)
+
+
+def _without(name: str, start: int, end: int) -> str:
+    name = unicodedata.normalize("NFKC", name).strip()
+    return " ".join(f"{name[:start].strip(' _-.:')} {name[end:].strip(' _-.:')}".split())

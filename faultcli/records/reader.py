@@ -1,0 +1,73 @@
+"""Opening a record by its path, whatever its format."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from faultcli.errors import InputError
+from faultcli.files.disk import read_bytes
+from faultcli.records.comtrade_reader import read_cff, read_comtrade
+from faultcli.records.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES
+from faultcli.records.record import Record
+
+ARCHIVE_SUFFIXES = (".zip", ".zic")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float | None = None) -> Record:
+    """Read a COMTRADE record (its CFG, DAT, CFF or archive) or a CSV file.
+
+    `encoding` overrides the detected one. `rate_hz` is the sampling rate of a CSV file without a time column.
+    """
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix in (".cfg", ".dat", ".hdr", ".inf"):
+        return _read_pair(path, encoding)
+    data = read_bytes(path, MAX_DATA_BYTES)
+    if not data:
+        raise InputError(f"{path}: is empty")
+    files = {suffix: data}
+    if suffix in ARCHIVE_SUFFIXES:
+        from faultcli.records.archive import unzip_record
+
+        files = unzip_record(data, str(path))
+    elif suffix not in (".cff", *TABLE_SUFFIXES):
+        raise InputError(f"{path}: is not a record by its name; faultcli reads .cfg, .dat, .cff, .zip, .zic and .csv")
+    if ".cfg" in files:
+        record = read_comtrade(files[".cfg"], files[".dat"], files.get(".hdr", b""), str(path), str(path), encoding)
+    elif ".cff" in files:
+        record = read_cff(files[".cff"], str(path), encoding)
+    else:
+        from faultcli.records.csv_reader import read_csv
+
+        record = read_csv(files.popitem()[1], str(path), encoding, rate_hz)
+    return replace(record, files=(path,))
+
+
+def _read_pair(path: Path, encoding: str | None) -> Record:
+    if not path.is_file():
+        read_bytes(path, 0)  # raises with the cause
+    cfg, dat, hdr = (_sibling(path, suffix) for suffix in (".cfg", ".dat", ".hdr"))
+    if cfg is None or dat is None:
+        wanted = path.with_suffix(".dat" if cfg else ".cfg")
+        raise InputError(f"{path}: a COMTRADE record is two files, and {wanted.name} is not beside it")
+    try:
+        header = read_bytes(hdr, MAX_TEXT_BYTES) if hdr else b""
+    except InputError:
+        header = b""  # only free text is lost
+    record = read_comtrade(
+        read_bytes(cfg, MAX_TEXT_BYTES), read_bytes(dat, MAX_DATA_BYTES), header, str(cfg), str(dat), encoding
+    )
+    return replace(record, files=(cfg, dat, hdr) if hdr else (cfg, dat))
+
+
+def _sibling(path: Path, suffix: str) -> Path | None:
+    """The file of the same record with another extension, in any case."""
+    if path.suffix.lower() == suffix:
+        return path
+    for spelling in (suffix, suffix.upper(), suffix.title()):
+        if path.with_suffix(spelling).exists():
+            return path.with_suffix(spelling)
+    if suffix == ".hdr":  # most records have none, and listing a large folder for each would be slow
+        return None
+    wanted = (path.stem + suffix).lower()
+    return next((other for other in sorted(path.parent.iterdir()) if other.name.lower() == wanted), None)

@@ -1,0 +1,78 @@
+"""A recording as its file holds it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from faultcli.notices import Notice
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """An analog channel. Samples stay as stored until they are asked for, since most channels never are."""
+
+    name: str
+    unit: str
+    stored: np.ndarray
+    gain: float = 1.0
+    offset: float = 0.0
+    missing: np.ndarray | None = None  # true where the recorder stored no sample
+    phase: str = ""
+    circuit: str = ""
+    skew_s: float = 0.0  # how long after the sample's time this channel was read
+    primary: float = 1.0
+    secondary: float = 1.0
+    is_secondary: bool = False
+
+    def values(self) -> np.ndarray:
+        """a·x + b in the channel's own unit, and NaN where a sample is missing."""
+        values = np.multiply(self.stored, self.gain, dtype=np.float64)
+        values += self.offset
+        if self.missing is not None:
+            values[self.missing] = np.nan
+        return values
+
+    def extremes(self) -> tuple[float, float] | None:
+        """Least and greatest value, or None when every sample is missing."""
+        present = self.stored if self.missing is None else self.stored[~self.missing]
+        if not len(present):
+            return None
+        low, high = sorted(self.gain * float(x) + self.offset for x in (present.min(), present.max()))
+        return low, high
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Analog and digital channels on one time axis."""
+
+    source: str  # how messages name it
+    time: np.ndarray  # seconds from `start_ns`, increasing
+    analog: tuple[Channel, ...]
+    start_ns: int = 0  # from 1970, by the recorder's clock
+    trigger_ns: int | None = None
+    has_date: bool = True  # False: `start_ns` holds a time of day at best
+    utc_offset_s: int | None = None
+    rates: tuple[tuple[float, int], ...] = ()  # (Hz, samples) of each segment; empty when steps are uneven
+    breaks: tuple[int, ...] = ()  # samples that do not follow on from the one before
+    digital_names: tuple[str, ...] = ()
+    digital_bytes: np.ndarray = field(default_factory=lambda: np.zeros((0, 0), np.uint8))  # [sample, 8 channels]
+    station: str = ""
+    device: str = ""
+    format: str = ""
+    frequency_hz: float | None = None
+    header: str = ""
+    files: tuple[Path, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def samples(self) -> int:
+        return len(self.time)
+
+    @property
+    def start_utc_ns(self) -> int:
+        return self.start_ns - (self.utc_offset_s or 0) * 10**9
+
+    def digital(self, index: int) -> np.ndarray:
+        """One status channel as zeros and ones."""
+        return (self.digital_bytes[:, index // 8] >> (index % 8)) & 1

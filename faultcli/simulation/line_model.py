@@ -1,0 +1,98 @@
+"""A line between two stations, each with a source, a breaker, a recorder and perhaps other lines."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from faultcli.errors import InputError
+from faultcli.grid.line import End, Line, Section
+from faultcli.grid.line_file import build_sections, polar
+from faultcli.records.record import Record
+from faultcli.simulation import parts
+from faultcli.simulation.circuit import Circuit, Nodes, Port, Switch, across
+from faultcli.simulation.recorder import record_response
+from faultcli.simulation.scenario import LineScenario, StationTable
+
+CHANNELS = [("VA", "V"), ("VB", "V"), ("VC", "V"), ("IA", "A"), ("IB", "A"), ("IC", "A")]
+_SAME_PLACE_KM = 1e-6
+# A real source is more lines and loads, which absorb ringing. A bare coil would ring for ever.
+_SOURCE_DAMPING = 100  # parallel resistance over the source's impedance
+_SOURCE_DAMPING_FOR_WAVES_OHM = 5000.0  # well above a line's surge impedance, as for a transformer
+
+
+def scenario_line(scenario: LineScenario) -> Line:
+    """The line as its owner would describe it."""
+    local, remote = (
+        End(station=name, other_lines=None if station.neighbours_km is None else len(station.neighbours_km))
+        for name, station in _stations(scenario)
+    )
+    return Line(build_sections(scenario.section), scenario.frequency_hz, True, scenario.name, local, remote)
+
+
+def simulate_line(scenario: LineScenario) -> dict[str, Record]:
+    """The records of the ends that have a recorder, as "local" and "remote"."""
+    line = scenario_line(scenario)
+    for number, fault in enumerate(scenario.fault, 1):
+        if (fault.distance_km is None) == (fault.bus is None):
+            raise InputError(f"fault {number}: give either distance_km or bus")
+        if (fault.distance_km or 0) > line.length_km + _SAME_PLACE_KM:
+            raise InputError(f"fault {number}: distance_km is beyond the line's {line.length_km:g} km")
+    recorders = [scenario.local.recorder, scenario.remote.recorder]
+    circuit = parts.new_circuit(recorders)
+    cuts = np.unique(np.round([*line.edges_km, *(fault.distance_km or 0 for fault in scenario.fault)], 6)).tolist()
+    points = [circuit.nodes()]
+    for start, end in pairwise(cuts):
+        constants = parts.line_constants(line.section_at((start + end) / 2), line.frequency_hz, scenario.untransposed)
+        points.append(circuit.line(points[-1], constants, end - start))
+
+    buses = {"local": circuit.nodes(), "remote": circuit.nodes()}
+    probes = _add_station(circuit, scenario, scenario.local, buses["local"], points[0], line.sections[0])
+    probes += _add_station(circuit, scenario, scenario.remote, buses["remote"], points[-1], line.sections[-1])
+    places = [buses[f.bus] if f.bus else points[cuts.index(round(f.distance_km or 0, 6))] for f in scenario.fault]
+    for fault, place in zip(scenario.fault, places, strict=True):
+        parts.add_fault(circuit, place, fault)
+
+    place, kind = (places[0], scenario.fault[0].type) if places else (points[0], "AG")
+    response = parts.solve(circuit, scenario, probes, place, kind, max(recorder.after_ms for recorder in recorders))
+    random = np.random.default_rng(scenario.seed)
+    return {
+        end: record_response(response.rows(slice(6 * k, 6 * k + 6)), CHANNELS, name, scenario, station.recorder, random)
+        for k, (end, (name, station)) in enumerate(zip(buses, _stations(scenario), strict=True))
+        if station.recorded
+    }
+
+
+def _stations(scenario: LineScenario) -> list[tuple[str, StationTable]]:
+    return [(scenario.local.station or "LOCAL", scenario.local), (scenario.remote.station or "REMOTE", scenario.remote)]
+
+
+def _add_station(
+    circuit: Circuit, scenario: LineScenario, station: StationTable, bus: Nodes, line_end: Nodes, section: Section
+) -> list[Port | Switch]:
+    """Add all that lies behind one end, and return the probes of its voltages and currents."""
+    emf = circuit.nodes()
+    peak = polar(station.emf_pu * parts.peak_phase_voltage(scenario), station.emf_deg)
+    circuit.emf(across(emf), parts.three_phase(peak, scenario.rotation))
+    z1 = polar(station.source_z1_ohm, station.source_z1_deg)
+    z0 = polar(station.source_z0_ohm or station.source_z1_ohm, station.source_z0_deg)
+    damping_ohm = _SOURCE_DAMPING * abs(z1) if station.neighbours_km is None else _SOURCE_DAMPING_FOR_WAVES_OHM
+    # The damping resistor must leave the stated impedance as it is at the power frequency.
+    z1, z0 = (1 / (1 / z - min(1 / damping_ohm, (1 / z).real)) for z in (z1, z0))
+    feeds = [bus]
+    for length_km in station.neighbours_km or ():
+        neighbour = replace(section, length_km=length_km)
+        feeds.append(circuit.line(bus, parts.line_constants(neighbour, scenario.frequency_hz), length_km))
+    for nodes in feeds:  # the far bus of each neighbouring line has a source like this one's
+        parts.add_impedance(circuit, emf, nodes, z1, z0, scenario.frequency_hz)
+        circuit.resistors.append((across(emf, nodes), np.eye(3) / damping_ohm))
+    if station.bus_capacitance_nf:
+        circuit.capacitor(across(bus), station.bus_capacitance_nf * 1e-9 * np.eye(3))
+
+    probes: list[Port | Switch] = [across(bus if station.vt_side == "bus" else line_end)]
+    for phase, one, other in zip("ABC", bus, line_end, strict=True):
+        trips = station.trip_ms is not None and phase in station.trip_phases
+        opens_s = ((station.trip_ms or 0) / 1e3,) if trips else ()
+        closes_s = () if station.reclose_ms is None else (station.reclose_ms / 1e3,)
+        probes.append(parts.add_pole(circuit, one, other, not station.open, opens_s=opens_s, closes_s=closes_s))
+    return probes

@@ -1,0 +1,64 @@
+"""A scenario's records on disk, with the line file and the cases file that go with them."""
+
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from faultcli.errors import InputError
+from faultcli.files.disk import protect_inputs, write_text
+from faultcli.files.toml import FORMAT_VERSION, toml_document
+from faultcli.records.comtrade_writer import comtrade_files, write_comtrade
+from faultcli.records.csv_writer import write_csv
+from faultcli.records.record import Record
+from faultcli.simulation.line_model import scenario_line, simulate_line
+from faultcli.simulation.scenario import LineScenario, RecorderTable, read_scenario
+
+TOLERANCE_SHARE = 0.01  # of the line: what a protection engineer accepts from two ends
+ONE_END_TOLERANCE_SHARE = 0.03
+
+
+def simulate(scenario_path: Path, folder: Path) -> list[Path]:
+    """Simulate a scenario file into a folder, and return the files written."""
+    scenario = read_scenario(scenario_path)
+    assert isinstance(scenario, LineScenario)
+    try:
+        records, system, case = _line_outputs(scenario)
+    except InputError as error:
+        raise InputError(f"{scenario_path}: {error}") from None
+    paths = {name: folder / f"{name}.{'csv' if r.format == 'csv' else 'cfg'}" for name, (_, r) in records.items()}
+    kind = "line"
+    case = {"name": scenario.name, "records": [path.name for path in paths.values()], kind: f"{kind}.toml", **case}
+    documents = {folder / f"{kind}.toml": system, folder / "cases.toml": {"case": [case]}}
+    written = [file for path in paths.values() for file in ([path] if path.suffix == ".csv" else comtrade_files(path))]
+    protect_inputs([*written, *documents], [scenario_path])
+    for name, (record, _) in records.items():
+        (write_csv if paths[name].suffix == ".csv" else write_comtrade)(record, paths[name])
+    for path, document in documents.items():
+        write_text(path, toml_document({"format_version": FORMAT_VERSION, **document}))
+    return [*written, *documents]
+
+
+def _line_outputs(
+    scenario: LineScenario,
+) -> tuple[dict[str, tuple[Record, RecorderTable]], dict[str, Any], dict[str, Any]]:
+    if not scenario.local.recorded:
+        raise InputError("local: recorded must be true; only the remote end may lack a recorder")
+    records = {end: (record, getattr(scenario, end).recorder) for end, record in simulate_line(scenario).items()}
+    line = scenario_line(scenario)
+    system = {
+        "name": scenario.name,
+        "frequency_hz": scenario.frequency_hz,
+        "local": {"station": line.local.station, "other_lines": line.local.other_lines},
+        "remote": {"station": line.remote.station, "other_lines": line.remote.other_lines},
+        "section": [msgspec.structs.asdict(section) for section in scenario.section],
+    }
+    fault = next((fault for fault in scenario.fault if fault.type != "load"), None)
+    expect: dict[str, Any] = {"status": "external" if fault else "no_fault"}
+    if fault and fault.distance_km is not None:
+        share = TOLERANCE_SHARE if len(records) == 2 else ONE_END_TOLERANCE_SHARE
+        expect = {"status": "located", "distance_km": fault.distance_km, "tolerance_km": round(share * line.length_km, 3)}
+        if scenario.local.recorder.after_ms * scenario.frequency_hz > 1000:  # the type takes a cycle to show
+            expect["fault_type"] = fault.type
+        expect["region"] = line.section_at(fault.distance_km).name
+    return records, system, {"expect": expect}

@@ -1,0 +1,84 @@
+"""The pieces that both line and feeder models are built from."""
+
+import math
+
+import numpy as np
+
+from faultcli.errors import InputError
+from faultcli.grid.line import Section
+from faultcli.simulation.circuit import CLOSED_SIEMENS, Circuit, LineConstants, Nodes, Port, Switch, across, balanced
+from faultcli.simulation.scenario import FaultTable, RecorderTable, Scenario
+from faultcli.simulation.solver import Response, Solver
+
+LONGEST_STEP_S = 10e-6
+STEPS_PER_SAMPLE = 5
+MAX_STEPS = 2_000_000
+# Lumped resistance reflects a little. Wave records would show that, so their lines are cut finer.
+PIECE_KM, WAVE_PIECE_KM = 50.0, 15.0
+# On a flat tower the outer phases couple about a quarter less than neighbouring ones do.
+_FLAT_TOWER = np.eye(3) + 0.02 * np.array([[0, 1, -2], [1, 0, 1], [-2, 1, 0]])
+
+
+def new_circuit(recorders: list[RecorderTable]) -> Circuit:
+    step_s = min(LONGEST_STEP_S, 1 / (STEPS_PER_SAMPLE * max(recorder.rate_hz for recorder in recorders)))
+    steps = max(recorder.after_ms for recorder in recorders) / 1e3 / step_s
+    if steps > MAX_STEPS:
+        raise InputError(f"recorder: this takes {steps:,.0f} steps, over the limit of {MAX_STEPS:,}; lower after_ms")
+    return Circuit(step_s, WAVE_PIECE_KM if step_s < 1e-6 else PIECE_KM)
+
+
+def line_constants(section: Section, frequency_hz: float, untransposed: bool = False) -> LineConstants:
+    omega = 2 * math.pi * frequency_hz
+    c1 = section.c1
+    if section.wave_speed_km_per_s:  # a stated speed rules, as it does for the locators
+        c1 = omega / (section.z1.imag * section.wave_speed_km_per_s**2)
+    inductance = balanced(section.z1.imag, section.z0.imag) / omega
+    capacitance = balanced(c1, section.c0 or 0.6 * c1)
+    if untransposed and section.kind == "overhead":  # skewing L and C oppositely leaves the modes' speeds alone
+        inverse = np.linalg.inv(_FLAT_TOWER)
+        inductance, capacitance = _FLAT_TOWER @ inductance @ _FLAT_TOWER, inverse @ capacitance @ inverse
+    return LineConstants(balanced(section.z1.real, section.z0.real), inductance, capacitance)
+
+
+def three_phase(peak: complex, rotation: str = "ABC") -> np.ndarray:
+    return peak * np.exp((-2j if rotation == "ABC" else 2j) * math.pi / 3 * np.arange(3))
+
+
+def peak_phase_voltage(scenario: Scenario) -> float:
+    return scenario.voltage_kv * 1e3 * math.sqrt(2 / 3)
+
+
+def add_impedance(circuit: Circuit, one: Nodes, other: Nodes, z1: complex, z0: complex, frequency_hz: float) -> None:
+    inductance = balanced(z1.imag, z0.imag) / (2 * math.pi * frequency_hz)
+    circuit.coil(across(one, other), balanced(z1.real, z0.real), inductance)
+
+
+def add_pole(circuit: Circuit, one: int, other: int, closed: bool = True, **times: tuple[float, ...]) -> Switch:
+    """One pole of a breaker, which also serves as an ammeter."""
+    circuit.switches.append(Switch(across((one,), (other,)), np.array([[CLOSED_SIEMENS]]), closed, **times))
+    return circuit.switches[-1]
+
+
+def add_fault(circuit: Circuit, nodes: Nodes, fault: FaultTable) -> None:
+    """Each faulted phase reaches a star point through its resistance, and the star point earth through `earth_ohm`."""
+    phases = tuple(nodes[k] for k in faulted_phases(fault.type))
+    # Between two phases the stated resistance is the whole path, so each leg has half.
+    leg = max(fault.resistance_ohm / (2 if fault.type in ("AB", "BC", "CA") else 1), 1 / CLOSED_SIEMENS)
+    to_star = 1 / (len(phases) + (0 if "G" not in fault.type else leg / max(fault.earth_ohm, 1e-9 * leg)))
+    start_s = fault.at_ms / 1e3
+    opens_s = () if fault.duration_ms is None else (start_s + fault.duration_ms / 1e3,)
+    circuit.switches.append(Switch(across(phases), (np.eye(len(phases)) - to_star) / leg, False, (start_s,), opens_s))
+
+
+def faulted_phases(fault_type: str) -> list[int]:
+    return [0, 1, 2] if fault_type == "load" else ["ABC".index(letter) for letter in fault_type.removesuffix("G")]
+
+
+def solve(
+    circuit: Circuit, scenario: Scenario, probes: list[Port | Switch], place: Nodes, fault_type: str, after_ms: float
+) -> Response:
+    """Run so that the voltage that the fault shorts is at `inception_deg` of a sine wave when t = 0."""
+    solver = Solver(circuit, 2 * math.pi * (scenario.actual_frequency_hz or scenario.frequency_hz))
+    voltages, phases = solver.steady_voltages(across(place)), faulted_phases(fault_type)
+    shorted = voltages[phases[0]] - (voltages[phases[1]] if len(phases) == 2 else 0)
+    return solver.run(probes, after_ms / 1e3, math.radians(scenario.inception_deg - 90) - float(np.angle(shorted)))

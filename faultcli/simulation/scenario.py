@@ -1,0 +1,101 @@
+"""The scenario file: a line or a feeder network, what happens to it, and how that is recorded."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta
+
+from faultcli.errors import InputError
+from faultcli.files.toml import Frequency, NonNegative, Positive, Table, read_toml, validate
+from faultcli.grid.line_file import Angle, Length, Percent, SectionTable
+from faultcli.records.clock import parse_iso
+
+Milliseconds = Annotated[float, Meta(ge=0, le=10_000)]
+Degrees = Annotated[float, Meta(ge=-360, le=360)]
+Ohms = Annotated[float, Meta(ge=0.01, le=1e6)]
+
+
+class FaultTable(Table, kw_only=True):
+    type: Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC", "load"]
+    distance_km: NonNegative | None = None
+    bus: Literal["local", "remote"] | None = None
+    resistance_ohm: NonNegative = 0.0
+    earth_ohm: NonNegative = 0.0
+    at_ms: Milliseconds = 0.0
+    duration_ms: Milliseconds | None = None
+
+
+class RecorderTable(Table):
+    rate_hz: Annotated[float, Meta(ge=100, le=2e7)] = 4000.0
+    before_ms: Milliseconds = 60.0
+    after_ms: Annotated[float, Meta(gt=0, le=10_000)] = 100.0
+    bandwidth_hz: Annotated[float, Meta(ge=20)] | None = None
+    noise_percent: Percent = 0.0
+    ratio_error_percent: Percent = 0.0
+    clock_offset_s: Annotated[float, Meta(ge=-1e6, le=1e6)] = 0.0
+    voltages: bool = True
+    cvt: bool = False
+    ct_saturation_a: Positive | None = None
+    ct_remanence: Annotated[float, Meta(ge=-0.8, le=0.8)] = 0.0
+    ct_reversed: bool = False
+    format: Literal["comtrade", "csv"] = "comtrade"
+
+
+class StationTable(Table):
+    station: str | None = None
+    source_z1_ohm: Ohms = 20.0
+    source_z1_deg: Angle = 85.0
+    source_z0_ohm: Ohms | None = None
+    source_z0_deg: Angle = 82.0
+    emf_pu: Annotated[float, Meta(ge=0, le=2)] = 1.0
+    emf_deg: Degrees = 0.0
+    neighbours_km: Annotated[tuple[Length, ...], Meta(max_length=8)] | None = None
+    bus_capacitance_nf: NonNegative = 0.0
+    open: bool = False
+    trip_ms: Milliseconds | None = None
+    trip_phases: Annotated[str, Meta(pattern="^[ABC]{1,3}$")] = "ABC"
+    reclose_ms: Milliseconds | None = None
+    recorded: bool = True
+    vt_side: Literal["bus", "line"] = "bus"
+    recorder: RecorderTable = RecorderTable()
+
+
+class Scenario(Table, kw_only=True):
+    """What every scenario has."""
+
+    name: str = "simulated fault"
+    frequency_hz: Frequency = 50.0
+    actual_frequency_hz: Frequency | None = None
+    voltage_kv: Annotated[float, Meta(gt=0, le=2000)]
+    inception_deg: Degrees = 90.0
+    time: str = "2025-01-01T12:00:00"
+    seed: Annotated[int, Meta(ge=0)] = 0
+    recorder: RecorderTable = RecorderTable()
+
+
+class LineScenario(Scenario, kw_only=True):
+    section: Annotated[tuple[SectionTable, ...], Meta(min_length=1)]
+    fault: tuple[FaultTable, ...] = ()
+    local: StationTable = StationTable()
+    remote: StationTable = StationTable()
+    rotation: Literal["ABC", "ACB"] = "ABC"
+    untransposed: bool = False
+
+
+def read_scenario(path: Path) -> Scenario:
+    return parse_scenario(read_toml(path), path)
+
+
+def parse_scenario(data: dict[str, Any], path: Path) -> Scenario:
+    """Validate a scenario's keys. `path` names them in errors."""
+    data = dict(data)
+    if isinstance(data.get("fault"), dict):
+        data["fault"] = [data["fault"]]
+    shared = validate({key: data[key] for key in data.keys() & Scenario.__struct_fields__}, Scenario, path)
+    if parse_iso(shared.time) is None:
+        raise InputError(f'{path}: time: expected a date and time such as "2025-01-01T12:00:00"')
+    for end in ("local", "remote"):  # an end's recorder is the shared one, less what the end says otherwise
+        station = data.get(end, {})
+        if isinstance(station, dict) and isinstance(station.get("recorder", {}), dict):
+            data[end] = station | {"recorder": data.get("recorder", {}) | station.get("recorder", {})}
+    return validate(data, LineScenario, path)

@@ -1,0 +1,74 @@
+"""Lines and scenarios that the tests share. The simulator supplies the truth."""
+
+import functools
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from faultcli.simulation.line_model import scenario_line, simulate_line
+from faultcli.simulation.scenario import parse_scenario
+
+LUMPED = {"r1_ohm_per_km": 0.05, "x1_ohm_per_km": 0.4, "r0_ohm_per_km": 0.25, "x0_ohm_per_km": 1.2}
+OVERHEAD = LUMPED | {"c1_nf_per_km": 9.0, "c0_nf_per_km": 6.0}
+CABLE = {
+    "kind": "cable",
+    "r1_ohm_per_km": 0.03,
+    "x1_ohm_per_km": 0.16,
+    "r0_ohm_per_km": 0.3,
+    "x0_ohm_per_km": 0.45,
+    "c1_nf_per_km": 230.0,
+    "c0_nf_per_km": 230.0,
+}
+PLAIN = [OVERHEAD | {"length_km": 100}]
+SHORT_LUMPED = [LUMPED | {"length_km": 80}]
+LONG = [OVERHEAD | {"length_km": 500}]
+MIXED = [
+    OVERHEAD | {"name": "west", "length_km": 50},
+    CABLE | {"name": "river", "length_km": 15},
+    OVERHEAD | {"name": "east", "length_km": 35},
+]
+FAULT_TYPES = ["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
+
+
+def scenario_keys(kind="AG", km=30.0, ohm=5.0, section=PLAIN, local=(), remote=(), recorder=(), **more):
+    """A loaded 220 kV line with one fault."""
+    return {
+        "voltage_kv": 220,
+        "section": section,
+        "fault": [{"type": kind, "distance_km": km, "resistance_ohm": ohm}],
+        "local": {"source_z1_ohm": 15, "emf_deg": 12} | dict(local),
+        "remote": {"source_z1_ohm": 30, "source_z1_deg": 83} | dict(remote),
+        "recorder": {"after_ms": 70} | dict(recorder),
+    } | more
+
+
+def simulated(*args, **keys):
+    """The line and its records, local first."""
+    return _simulated(json.dumps(scenario_keys(*args, **keys)))
+
+
+@functools.cache
+def _simulated(keys):
+    scenario = parse_scenario(json.loads(keys), Path("scenario.toml"))
+    return scenario_line(scenario), *simulate_line(scenario).values()
+
+
+def samples(record):
+    return np.array([channel.values() for channel in record.analog])
+
+
+def with_samples(record, values):
+    """The record with other waveforms in its channels."""
+    return replace(record, analog=tuple(replace(c, stored=v) for c, v in zip(record.analog, values, strict=True)))
+
+
+def rewired(record, gains=(1, 1, 1, 1, 1, 1), order=(0, 1, 2)):
+    """The record with its channels scaled, and its phases connected in another order."""
+    values = samples(record) * np.array(gains)[:, None]
+    return with_samples(record, values[[*order, *(3 + k for k in order)]])
+
+
+def codes(result):
+    return {notice.code for notice in result.warnings}
