@@ -23,7 +23,7 @@ NonNegative = Annotated[float, msgspec.Meta(ge=0, le=1e9)]
 Frequency = Annotated[float, msgspec.Meta(ge=10, le=500)]
 
 
-class Table(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=True):
+class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
     """A TOML table in which an unknown key is an error."""
 
 

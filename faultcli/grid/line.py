@@ -121,6 +121,11 @@ class Line:
         """How much of each section [km] lies between the local end and a point."""
         return np.minimum(np.maximum(km, self.edges_km[:-1]), self.edges_km[1:]) - self.edges_km[:-1]
 
+    def shifted(self, km: float, ohms: float) -> float:
+        """The point that lies `ohms` of positive-sequence impedance further on, which in a cable is further in km."""
+        edges_km, edges_ohm = self._impedance_scale
+        return float(np.interp(np.interp(km, edges_km, edges_ohm) + ohms, edges_ohm, edges_km))
+
     def transfer(self, km: np.ndarray) -> np.ndarray:
         """Matrices [row, column, sequence, point] that turn (V, I) at the local end into (V, I) at each point.
 
@@ -155,6 +160,11 @@ class Line:
 
     def _index(self, km: np.ndarray | float) -> np.ndarray:
         return np.asarray(self.edges_km[1:-1].searchsorted(km, side="right"))
+
+    @cached_property
+    def _impedance_scale(self) -> tuple[np.ndarray, np.ndarray]:
+        edges_km = np.array([-10 * self.length_km, *self.edges_km[1:-1], 11 * self.length_km])
+        return edges_km, np.concatenate([[0], np.cumsum(np.diff(edges_km) * np.abs(self.z[1]))])
 
     @cached_property
     def _junction_transfers(self) -> np.ndarray:

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Annotated, Literal
 
-from msgspec import Meta, structs
+from msgspec import Meta, field, structs
 
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
@@ -77,9 +77,9 @@ class LineTable(Table, kw_only=True):
     name: str = ""
     frequency_hz: Frequency | None = None
     towers: str | None = None
-    local: EndTable = EndTable()
-    remote: EndTable = EndTable()
-    tolerance: ToleranceTable = ToleranceTable()
+    local: EndTable = field(default_factory=EndTable)
+    remote: EndTable = field(default_factory=EndTable)
+    tolerance: ToleranceTable = field(default_factory=ToleranceTable)
     section: Annotated[tuple[SectionTable, ...], Meta(min_length=1)]
 
 

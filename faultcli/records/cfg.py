@@ -226,7 +226,7 @@ def _rate_lines(lines: _Lines) -> list[str]:
 
 def _instants(lines: _Lines, month_first: bool) -> tuple[int, bool, int, int | None]:
     """The start, whether its date is real, its decimals, and the trigger."""
-    stamps = []
+    stamps: list[tuple[str, str]] = []
     while len(stamps) < 2 and lines.peek() and not lines.peek()[0].isalpha():
         day, *time = lines.take("a date")
         stamps.append((day, ".".join(field for field in time if field)))
@@ -241,5 +241,6 @@ def _instants(lines: _Lines, month_first: bool) -> tuple[int, bool, int, int | N
     if not has_date:
         lines.warn("impossible_date", f"the start {' '.join(stamps[0])[:50]!r} is no real date and time")
     start_ns = (days[0] or 0) + (start or 0)
-    trigger_ns = None if trigger is None else (days[0] and (days[0] if days[1] is None else days[1]) or 0) + trigger
+    trigger_day = days[0] if None in days else days[1]
+    trigger_ns = None if trigger is None else (trigger_day or 0) + trigger
     return start_ns, has_date, len(stamps[0][1].partition(".")[2]), trigger_ns

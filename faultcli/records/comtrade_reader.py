@@ -14,7 +14,9 @@ from faultcli.records.missing import missing_samples
 from faultcli.records.record import Channel, Record
 from faultcli.records.timebase import build_timebase
 
-_CFF_MARKER = re.compile(rb"(?im)^(?:\xef\xbb\xbf)?[ \t]*-+ *file *type[ :]*(CFG|INF|HDR|DAT)\b([^\r\n]*)(?:\r\n|\r|\n)")
+_CFF_MARKER = re.compile(
+    rb"(?im)^(?:\xef\xbb\xbf)?[ \t]*-+ *file *type[ :]*(CFG|INF|HDR|DAT)\b([^\r\n]*)(?:\r\n|\r|\n)"
+)
 
 
 def read_comtrade(

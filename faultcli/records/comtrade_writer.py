@@ -44,7 +44,12 @@ def write_comtrade(record: Record, path: Path, revision: int = 2013, data_type: 
     dat = _dat(record, np.rint(elapsed / multiplier), [stored for stored, _, _ in encoded], data_type)
     if single:
         size = "" if data_type == "ASCII" else f": {len(dat)}"
-        parts = {"CFG": text, "INF": b"", "HDR": record.header.encode("utf-8", "replace"), f"DAT {data_type}{size}": dat}
+        parts = {
+            "CFG": text,
+            "INF": b"",
+            "HDR": record.header.encode("utf-8", "replace"),
+            f"DAT {data_type}{size}": dat,
+        }
         with atomic_file(path) as file:
             for name, content in parts.items():
                 file.write(f"--- file type: {name} ---\r\n".encode() + content)
@@ -84,7 +89,9 @@ def _cfg_lines(
     for number, (channel, (_, gain, offset)) in enumerate(zip(record.analog, encoded, strict=True), 1):
         texts = ",".join(map(_field, (channel.name, channel.phase, channel.circuit, channel.unit)))
         numbers = (gain, offset, channel.skew_s * 1e6, -largest, largest, channel.primary, channel.secondary)
-        lines.append(f"{number},{texts},{','.join(f'{x:.12g}' for x in numbers)},{'S' if channel.is_secondary else 'P'}")
+        lines.append(
+            f"{number},{texts},{','.join(f'{x:.12g}' for x in numbers)},{'S' if channel.is_secondary else 'P'}"
+        )
     lines += [f"{number},{_field(name)},,,0" for number, name in enumerate(record.digital_names, 1)]
     lines.append(f"{record.frequency_hz or 0:g}")
     if not record.rates or record.breaks:

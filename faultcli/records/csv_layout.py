@@ -19,7 +19,9 @@ TIME_UNITS_S = {
 MISSING_CELLS = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-"))
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # the comma and the space also occur inside cells, so they come last
 _NUMBER = re.compile(r"[-+−]?(?:[0-9][0-9.,'’\u00a0\u202f ]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
-INSTANT = re.compile(r"(?:([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})[T ,]*)?([0-9]{1,2}:[0-9:.,]+)? ?([AP]M)?(Z|[-+][0-9:]+)?")
+INSTANT = re.compile(
+    r"(?:([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})[T ,]*)?([0-9]{1,2}:[0-9:.,]+)? ?([AP]M)?(Z|[-+][0-9:]+)?"
+)
 _HEAD_LINES = 1000  # titles and notes end well before this
 
 

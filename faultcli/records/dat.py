@@ -31,10 +31,8 @@ class Rows:
 def parse_dat(data: bytes | memoryview, config: Config, source: str) -> Rows:
     """The rows that both files vouch for: the fewer of those declared and those stored."""
     notices: list[Notice] = []
-    if config.data_type == "ASCII":
-        numbers, stamps, analog, digital = _ascii_rows(bytes(data), config, source, notices)
-    else:
-        numbers, stamps, analog, digital = _binary_rows(data, config, source, notices)
+    read = _ascii_rows if config.data_type == "ASCII" else _binary_rows
+    numbers, stamps, analog, digital = read(data, config, source, notices)
     stored, declared = len(analog), max(last for _, last in config.rates)
     if stored == 0:
         raise InputError(f"{source}: holds no samples")
@@ -89,20 +87,20 @@ def _binary_rows(
 
 def _require_aligned(numbers: np.ndarray, row_bytes: int, config: Config, source: str) -> None:
     """Sample numbers that do not count show that the rows have another size, so every value would be wrong."""
-    for part in (numbers[:64], numbers[-64:][: max(last for _, last in config.rates) - len(numbers) + 64 or None]):
+    numbers = numbers[: max(last for _, last in config.rates) or None]  # what follows the declared samples is not used
+    for part in (numbers[:64], numbers[-64:]):
         steps = np.diff(part.astype(np.int64))
         if len(steps) > 2 and np.count_nonzero(steps == np.sort(steps)[len(steps) // 2]) < len(steps) / 2:
             raise InputError(
                 f"{source}: the sample numbers do not count up in {config.data_type} rows of {row_bytes} bytes; the "
                 "file is damaged, or the CFG has the wrong data file type or channel counts"
             )
-        if len(numbers) > max(last for _, last in config.rates):
-            break  # what follows the declared samples is not used
 
 
 def _ascii_rows(
-    data: bytes, config: Config, source: str, notices: list[Notice]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    data: bytes | memoryview, config: Config, source: str, notices: list[Notice]
+) -> tuple[np.ndarray | None, np.ndarray | None, np.ndarray, np.ndarray]:
+    data = bytes(data)
     analog_end = 2 + len(config.analog)
     columns = analog_end + len(config.digital_names)
     if data[:2] in (b"\xff\xfe", b"\xfe\xff") or data[1:2] == b"\x00":
@@ -111,7 +109,7 @@ def _ascii_rows(
     if b"\n" not in data:
         data = data.replace(b"\r", b"\n")
     if len(data) > 2**20:  # counting lines costs a pass, which a small file cannot need
-        require_within_limits(source, np.count_nonzero(np.frombuffer(data, np.uint8) == 10), columns)
+        require_within_limits(source, int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10)), columns)
     table = _regular_table(data, columns)
     if table is None:
         table = _irregular_table(data, columns, source, notices)
@@ -137,7 +135,7 @@ def _irregular_table(data: bytes, columns: int, source: str, notices: list[Notic
     """Line by line, for blank fields, spare commas and a last row that was cut off."""
     lines = [(number, line.strip(_PADDING)) for number, line in enumerate(data.split(b"\n"), 1)]
     lines = [(number, line) for number, line in lines if line.strip(b",")]
-    rows = []
+    rows: list[np.ndarray] = []
     for number, line in lines:
         fields = line.split(b",")
         if len(fields) < columns and rows and number == lines[-1][0]:

@@ -16,12 +16,16 @@ _CERTAIN_PHASE = re.compile(
     rf"(?<![A-Z])(?:TW|D)?[IUV]_?(?:L?([123])(?![0-9])|({_LETTER})(?![A-Z]{{2}}))"
     rf"|(?:PHASE|FASE|PH|ФAЗA|Ф\.?)[ _]?({_LETTER}|[123])(?![A-Z0-9])|([ABC])相|(?<![A-Z0-9])L([123])(?![0-9])"
 )
-_DERIVED = re.compile(r"(?<![A-Z])(?:RMS|MAG|ANG|ANGLE|THD|FREQ\w*|[UV]_?(?:AB|BC|CA|AC|12|23|31|21|32|13|L\dL\d))(?![A-Z])")
+_DERIVED = re.compile(
+    r"(?<![A-Z])(?:RMS|MAG|ANG|ANGLE|THD|FREQ\w*|[UV]_?(?:AB|BC|CA|AC|12|23|31|21|32|13|L\dL\d))(?![A-Z])"
+)
 _RESIDUAL = re.compile(
     r"(?<![A-Z])3?[IUV]_?(?:[0ONEG]|EN|NE|RES|RSD)(?![A-Z0-9])|3[IUV][0O]|零序|RESIDUAL|NEUTRAL|ZERO[ _-]?SEQ\w*"
 )
 _WORDS: dict[Quantity, re.Pattern[str]] = {
-    "voltage": re.compile(r"VOLT|TENS|SPANN|电压|NAПP|NAПР|(?<![A-Z])(?:TW)?[UV]_?(?:L?[0-3]|[ABCRSTYNEO](?![A-Z]{2}))"),
+    "voltage": re.compile(
+        r"VOLT|TENS|SPANN|电压|NAПP|NAПР|(?<![A-Z])(?:TW)?[UV]_?(?:L?[0-3]|[ABCRSTYNEO](?![A-Z]{2}))"
+    ),
     "current": re.compile(r"CURR|CORR|STROM|电流|ТOК|(?<![A-Z])(?:TW)?I_?(?:L?[0-3]|[ABCRSTYNEOG](?![A-Z]{2}))"),
 }
 _BARE_LETTERS: dict[Quantity, re.Pattern[str]] = {

@@ -57,7 +57,11 @@ def _line_outputs(
     expect: dict[str, Any] = {"status": "external" if fault else "no_fault"}
     if fault and fault.distance_km is not None:
         share = TOLERANCE_SHARE if len(records) == 2 else ONE_END_TOLERANCE_SHARE
-        expect = {"status": "located", "distance_km": fault.distance_km, "tolerance_km": round(share * line.length_km, 3)}
+        expect = {
+            "status": "located",
+            "distance_km": fault.distance_km,
+            "tolerance_km": round(share * line.length_km, 3),
+        }
         if scenario.local.recorder.after_ms * scenario.frequency_hz > 1000:  # the type takes a cycle to show
             expect["fault_type"] = fault.type
         expect["region"] = line.section_at(fault.distance_km).name

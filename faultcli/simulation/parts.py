@@ -6,6 +6,7 @@ import numpy as np
 
 from faultcli.errors import InputError
 from faultcli.grid.line import Section
+from faultcli.signals.fault_type import phases_of
 from faultcli.simulation.circuit import CLOSED_SIEMENS, Circuit, LineConstants, Nodes, Port, Switch, across, balanced
 from faultcli.simulation.scenario import FaultTable, RecorderTable, Scenario
 from faultcli.simulation.solver import Response, Solver
@@ -71,7 +72,7 @@ def add_fault(circuit: Circuit, nodes: Nodes, fault: FaultTable) -> None:
 
 
 def faulted_phases(fault_type: str) -> list[int]:
-    return [0, 1, 2] if fault_type == "load" else ["ABC".index(letter) for letter in fault_type.removesuffix("G")]
+    return [0, 1, 2] if fault_type == "load" else phases_of(fault_type)
 
 
 def solve(

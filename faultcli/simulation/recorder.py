@@ -42,7 +42,9 @@ def record_response(
             continue
         if unit == "A" and recorder.ct_saturation_a:
             deviation = deviation - _magnetising_current(steady, deviation, response, recorder)
-        stages = np.vstack([_cvt(scenario.frequency_hz, step_s), anti_alias]) if unit == "V" and recorder.cvt else anti_alias
+        stages = (
+            np.vstack([_cvt(scenario.frequency_hz, step_s), anti_alias]) if unit == "V" and recorder.cvt else anti_alias
+        )
         gain = signal.sosfreqz(stages, [omega * step_s])[1][0]
         values = (gain * steady * np.exp(1j * omega * (time + first_s - step_s / 2))).real
         values[during] += interpolate(steps, signal.sosfilt(stages, np.pad(deviation, (4, 0))), time[during] + first_s)
@@ -83,6 +85,8 @@ def _magnetising_current(
     flux, lost = recorder.ct_remanence + steady.imag / knee_a, []
     for current in primary.tolist():
         per_flux = CT_ERROR_AT_KNEE * abs(flux) ** (CT_CURVE_EXPONENT - 1)
-        flux += angle * (current - per_flux * flux) / (1 + angle * CT_CURVE_EXPONENT * per_flux)  # implicit: it is stiff
+        flux += (
+            angle * (current - per_flux * flux) / (1 + angle * CT_CURVE_EXPONENT * per_flux)
+        )  # implicit: it is stiff
         lost.append(CT_ERROR_AT_KNEE * flux * abs(flux) ** (CT_CURVE_EXPONENT - 1))
     return knee_a * np.array(lost)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta
+from msgspec import Meta, field
 
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, read_toml, validate
@@ -57,7 +57,7 @@ class StationTable(Table):
     reclose_ms: Milliseconds | None = None
     recorded: bool = True
     vt_side: Literal["bus", "line"] = "bus"
-    recorder: RecorderTable = RecorderTable()
+    recorder: RecorderTable = field(default_factory=RecorderTable)
 
 
 class Scenario(Table, kw_only=True):
@@ -70,14 +70,14 @@ class Scenario(Table, kw_only=True):
     inception_deg: Degrees = 90.0
     time: str = "2025-01-01T12:00:00"
     seed: Annotated[int, Meta(ge=0)] = 0
-    recorder: RecorderTable = RecorderTable()
+    recorder: RecorderTable = field(default_factory=RecorderTable)
 
 
 class LineScenario(Scenario, kw_only=True):
     section: Annotated[tuple[SectionTable, ...], Meta(min_length=1)]
     fault: tuple[FaultTable, ...] = ()
-    local: StationTable = StationTable()
-    remote: StationTable = StationTable()
+    local: StationTable = field(default_factory=StationTable)
+    remote: StationTable = field(default_factory=StationTable)
     rotation: Literal["ABC", "ACB"] = "ABC"
     untransposed: bool = False
 

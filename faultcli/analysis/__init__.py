@@ -1,0 +1,1 @@
+"""From records to answers: prepare an event once, run the methods, choose, and bound the error."""

@@ -1,0 +1,213 @@
+"""The fault as one terminal saw it: when it began, how long its first state lasted, and roughly what it changed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from faultcli.errors import UndeterminedError
+from faultcli.notices import Notice
+from faultcli.records.terminal import Terminal
+from faultcli.signals import timing
+from faultcli.signals.fault_type import classify, residual_share
+from faultcli.signals.frequency import measure_frequency, nominal_frequency
+from faultcli.signals.phasors import Fit, steady, tapered
+from faultcli.signals.sequences import to_sequences
+from faultcli.signals.waveforms import Waveforms
+
+KEPT_SAMPLES_PER_CYCLE = 128  # a faster record is averaged down to this once, for all phasor work
+SHORTEST_RECORD_CYCLES = 1.8  # one before the fault, and most of one in it
+# Windows, in cycles.
+PRE_FAULT_CYCLES = 3.0
+PRE_FAULT_GUARD = 0.15  # a fault that starts at a voltage zero is seen this late
+FREQUENCY_CYCLES = 6.0
+SETTLING = 0.25  # the anti-alias filter's and the first waves' transient
+LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' drift outweighs the noise
+END_GUARD = 0.06
+
+FAULT_SAG = 0.1  # load alone keeps the voltage within 10 %
+FAULT_CHANGE_OF_LOAD = 0.15  # an unbalanced change in current smaller than this share of the load is ordinary
+FAULT_LAG_RAD = math.radians(55)  # a line's current lags by more than any load's
+DEAD = 0.15  # of its other value: a voltage that is switched off, and only induced
+CUT_OFF = 0.04  # of the load: an open pole. A fault that happens to cancel the load seldom does it so well
+STANDING_UNBALANCE = 0.1  # negative- over positive-sequence voltage; grid codes allow 0.02
+_RETRY_OFF_NOMINAL_HZ = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Disturbance:
+    """A change in a terminal's waveforms. Times are seconds from the terminal's first sample."""
+
+    terminal: Terminal
+    waves: Waveforms
+    frequency_hz: float
+    inception_s: float
+    later_onsets_s: tuple[float, ...] = ()
+
+    @property
+    def inception_ns(self) -> int:
+        return self.terminal.start_ns + round(self.inception_s * 1e9)
+
+    def window(self, start_s: float, end_s: float) -> Waveforms:
+        """Waveforms between two times after the inception, with the inception as their time zero."""
+        part = self.waves.between(self.inception_s + start_s, self.inception_s + end_s)
+        return Waveforms(part.values, part.rate_hz, part.start_s - self.inception_s)
+
+    def before(self, frequency_hz: float) -> Fit:
+        return steady(self.window(-PRE_FAULT_CYCLES / frequency_hz, -PRE_FAULT_GUARD / frequency_hz), frequency_hz)
+
+    @cached_property
+    def collapses(self) -> list[tuple[float, float] | None]:
+        """For each phase, how long after the inception its current collapsed, and the peak that was left."""
+        if not self.terminal.wiring.currents:
+            return [None] * 3
+        found = timing.pole_openings(self.waves.rows(slice(-3, None)), self.frequency_hz, self.inception_s)
+        return [item and (item[0] - self.inception_s, item[1]) for item in found]
+
+    @cached_property
+    def change_s(self) -> float | None:
+        """How long after the inception the waveforms changed again, if within the longest window."""
+        horizon_s = self.inception_s + (LONGEST_FAULT_WINDOW + 0.5) / self.frequency_hz
+        change_s = timing.next_change(self.waves, self.frequency_hz, self.inception_s, horizon_s)
+        return change_s and change_s - self.inception_s
+
+    @cached_property
+    def steady_s(self) -> float:
+        """How long the fault's first state lasts, as far as phasors should use it."""
+        ends = [item[0] for item in self.collapses if item] + [self.change_s or math.inf]
+        last_s = self.waves.end_s - self.inception_s + 0.5 / self.waves.rate_hz
+        return min(min(ends) - END_GUARD / self.frequency_hz, LONGEST_FAULT_WINDOW / self.frequency_hz, last_s)
+
+    @cached_property
+    def rough(self) -> np.ndarray:
+        """Phasors [before or during, set, phase] of the first cycle or so: enough to tell what kind of event it is."""
+        cycle_s = 1 / self.frequency_hz
+        end_s = min(max(self.steady_s, 0.8 * cycle_s), 2 * cycle_s)
+        during = tapered(self.window(0.1 * cycle_s, end_s), self.frequency_hz)
+        return np.array([self.before(self.frequency_hz).phasors, during.phasors]).reshape(2, -1, 3)
+
+    @property
+    def rough_voltages(self) -> np.ndarray | None:
+        return self.rough[:, 0] if self.terminal.wiring.voltages else None
+
+    @property
+    def rough_currents(self) -> np.ndarray | None:
+        return self.rough[:, -1] if self.terminal.wiring.currents else None
+
+    @cached_property
+    def is_fault(self) -> bool:
+        return looks_like_fault(self.rough_voltages, self.rough_currents)
+
+    @cached_property
+    def fault_type(self) -> str:
+        return type_at_one_end(self.rough_voltages, self.rough_currents)
+
+
+def power_frequency(terminal: Terminal, stated_hz: float | None, notices: list[Notice]) -> float:
+    """The nominal frequency: the line file's, else the waveforms' where they contradict the record, else its own."""
+    record = terminal.record
+    frequency_hz = stated_hz or nominal_frequency(Waveforms(terminal.values, terminal.rate_hz))
+    declared_hz = record.frequency_hz if 10 <= (record.frequency_hz or 0) <= 500 else None
+    if not stated_hz and declared_hz and not 45 < declared_hz < 65:
+        return declared_hz  # a railway or an aircraft
+    if frequency_hz and declared_hz and abs(frequency_hz - declared_hz) > 1:
+        why = "the file's frequency_hz" if stated_hz else "what its waveforms show"
+        message = f"{record.source} declares {declared_hz:g} Hz; {frequency_hz:g} Hz is used, which is {why}"
+        notices.append(Notice("frequency_mismatch", message))
+    return frequency_hz or declared_hz or 50.0
+
+
+def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbance | None:
+    """The first change that looks like a fault; failing that, the first change; None in a record without any."""
+    usable = [terminal for terminal in terminals if terminal.duration_s * nominal_hz >= SHORTEST_RECORD_CYCLES]
+    source = terminals[0].record.source
+    if not usable:
+        longest_ms = max(terminal.duration_s for terminal in terminals) * 1e3
+        raise UndeterminedError(
+            f"{source} holds {longest_ms:.3g} ms of unbroken waveform, and phasors need "
+            f"{SHORTEST_RECORD_CYCLES / nominal_hz * 1e3:.0f} ms: a cycle before the fault and one in it"
+        )
+    if max(terminal.rate_hz for terminal in usable) < 7 * nominal_hz:
+        raise UndeterminedError(f"{source} has too few samples a cycle at {nominal_hz:g} Hz; phasors need 8")
+    first = None
+    for terminal in usable:
+        waves = Waveforms(terminal.values, terminal.rate_hz).thinned(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
+        frequency_hz, times = _onsets(terminal, waves, nominal_hz)
+        if _starts_in_fault(terminal, waves, frequency_hz, times):
+            raise UndeterminedError(f"{source} has less than one unbroken cycle of waveform before the fault")
+        for k, time_s in enumerate(times):
+            if waves.end_s - time_s < 0.6 / frequency_hz:
+                raise UndeterminedError(f"the unbroken waveform in {source} ends within a cycle of a disturbance")
+            found = Disturbance(terminal, waves, frequency_hz, time_s, tuple(times[k + 1 :]))
+            if found.is_fault:
+                return found
+            first = first or found
+    return first
+
+
+def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -> bool:
+    """Whether phasors [before or during, phase] show a fault, rather than a load or a breaker."""
+    sag = 0.0
+    if voltages is not None:
+        sizes = np.abs(np.concatenate([voltages, voltages - voltages[:, [1, 2, 0]]], axis=1))
+        live = sizes[0] > DEAD * sizes.max()
+        sag = float(np.max(1 - sizes[1, live] / sizes[0, live], initial=0))
+        if currents is None:
+            return sag > FAULT_SAG and bool(sizes[1].max() > DEAD * sizes[0].max())
+    assert currents is not None
+    before, during = np.abs(currents)
+    change = currents[1] - currents[0]
+    rise, load = (during - before).max(), before.max()
+    if rise < 0.3 * load and (during < CUT_OFF * before).any():
+        return False  # a pole has opened
+    if sag > FAULT_SAG or (classify(change) != "ABC" and np.abs(change).max() > FAULT_CHANGE_OF_LOAD * load):
+        return True
+    if voltages is None:
+        return bool(rise > 2 * load)
+    return bool(rise > load and sag > FAULT_SAG / 5 and np.angle(voltages[1] @ change.conj()) > FAULT_LAG_RAD)
+
+
+def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) -> str:
+    """By the currents; by the voltages where the end feeds next to nothing, or only earth current."""
+    by_current = None if currents is None else currents[1] - currents[0]
+    if voltages is None:
+        assert by_current is not None
+        return classify(by_current)
+    by_voltage = voltages[1] - voltages[0]
+    if by_current is None:
+        return classify(by_voltage)
+    if np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max():
+        return classify(by_current)  # closed onto the fault: the voltages' change is the closing itself
+    aerial = np.abs(by_current - by_current.mean()).max()
+    if aerial < 0.1 * np.abs(by_current).max() or aerial < 0.05 * np.abs(currents).max():
+        return classify(by_voltage)
+    # A large residual voltage shows an earth path even where no neutral behind the end is earthed.
+    earthed = abs(by_voltage.sum()) > 0.2 * np.abs(voltages[0]).max()
+    return classify(by_current, residual_share(by_voltage) if earthed else 0.0)
+
+
+def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[float, list[float]]:
+    thresholds = [timing.SMALLEST_VOLTAGE_CHANGE] * bool(terminal.wiring.voltages)
+    thresholds += [timing.SMALLEST_CURRENT_CHANGE] * bool(terminal.wiring.currents)
+    times = timing.onsets(waves, nominal_hz, thresholds)
+    end_s = times[0] - PRE_FAULT_GUARD / nominal_hz if times else FREQUENCY_CYCLES / nominal_hz
+    frequency_hz = measure_frequency(
+        waves.rows(slice(3)).between(end_s - FREQUENCY_CYCLES / nominal_hz, end_s), nominal_hz
+    )
+    if abs(frequency_hz - nominal_hz) > _RETRY_OFF_NOMINAL_HZ:
+        times = timing.onsets(waves, frequency_hz, thresholds)
+    return frequency_hz, times
+
+
+def _starts_in_fault(terminal: Terminal, waves: Waveforms, frequency_hz: float, times: list[float]) -> bool:
+    """Whether the first cycle, against which every change is measured, already holds the fault."""
+    if times and times[0] - waves.start_s < 1 / frequency_hz + 1 / waves.rate_hz:
+        return True
+    if not (terminal.wiring.voltages and terminal.wiring.currents):
+        return False
+    phasors = steady(waves.between(0, 1 / frequency_hz), frequency_hz).phasors.reshape(2, 3)
+    sizes = np.sort(np.abs(to_sequences(phasors))[:, 1:])
+    # A wiring error unbalances the voltages or the currents. A fault unbalances both, and its current is no noise.
+    unbalanced = sizes[:, 0] > np.array([STANDING_UNBALANCE / 3, 4 * STANDING_UNBALANCE]) * sizes[:, 1]
+    return bool(unbalanced.all() and np.abs(phasors[1]).max() > 0.3 * np.abs(waves.values[3:]).max())

@@ -1,0 +1,80 @@
+"""The result of locating a fault. Its fields are the keys of the JSON output."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from faultcli.notices import Notice
+
+Status = Literal["located", "external", "no_fault", "undetermined"]
+
+
+@dataclass(frozen=True)
+class MethodResult:
+    """One method's own answer, or why it has none."""
+
+    method: str
+    status: Status
+    reason: str | None = None
+    distance_km: float | None = None
+    interval_km: tuple[float, float] | None = None
+    candidates_km: tuple[float, ...] | None = None
+    fault_resistance_ohm: float | None = None
+    error_km: float | None = None
+    error_percent: float | None = None
+
+
+@dataclass(frozen=True)
+class SectionSummary:
+    name: str
+    kind: str
+    length_km: float
+
+
+@dataclass(frozen=True)
+class LineSummary:
+    name: str
+    length_km: float
+    sections: tuple[SectionSummary, ...]
+
+
+@dataclass(frozen=True)
+class EndSummary:
+    """What was measured at one end, and from which channels, window and filter."""
+
+    end: Literal["local", "remote"]
+    record: str
+    station: str
+    voltages: tuple[str, ...] | None
+    currents: tuple[str, ...] | None
+    inception_time: str | None = None  # by this end's clock
+    inception_s: float | None = None  # on the record's time axis
+    window_s: tuple[float, float] | None = None  # likewise
+    filter: str | None = None
+    frequency_hz: float | None = None
+    fault_current_a: float | None = None
+    poles_open_s: tuple[float | None, ...] | None = None  # after the inception, for phases A, B and C
+
+
+@dataclass(frozen=True)
+class Location:
+    """Where the fault is, or why that is not known. Distances count from the local end."""
+
+    status: Status
+    line: LineSummary
+    reason: str | None = None
+    distance_km: float | None = None
+    distance_from_remote_km: float | None = None
+    interval_km: tuple[float, float] | None = None
+    candidates_km: tuple[float, ...] | None = None
+    fault_type: str | None = None
+    region: str | None = None
+    method: str | None = None
+    method_reason: str | None = None
+    error_km: float | None = None
+    error_percent: float | None = None
+    fault_resistance_ohm: float | None = None
+    clock_offset_s: float | None = None
+    estimates: tuple[MethodResult, ...] = ()
+    ends: tuple[EndSummary, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    _evidence: Any = field(default=None, repr=False, compare=False)  # what the pictures draw

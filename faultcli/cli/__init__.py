@@ -1,0 +1,65 @@
+"""The command line: one thin command a file, loaded only when it runs."""
+
+import importlib
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from faultcli import __version__
+from faultcli.errors import FaultcliError
+
+COMMANDS = ("locate", "info", "phasors", "simulate")
+INTERRUPTED = 130  # as shells report Ctrl-C
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return getattr(importlib.import_module(f"faultcli.cli.{cmd_name}"), cmd_name) if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """The one place where errors become exit codes."""
+        from faultcli.files.text import printable
+
+        try:
+            return super().invoke(ctx)
+        except FaultcliError as error:
+            click.echo(f"Error: {printable(str(error))}", err=True)
+            ctx.exit(error.exit_code)
+        except MemoryError:
+            click.echo("Error: there is not enough memory for this input", err=True)
+            ctx.exit(FaultcliError.exit_code)
+        except KeyboardInterrupt:
+            click.echo("Interrupted", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="faultcli")
+def main() -> None:
+    """Find faults on power lines and feeders from COMTRADE or CSV records.
+
+    \b
+    Examples:
+      faultcli locate local.cfg remote.cfg --line line.toml
+      faultcli info local.cfg
+
+    \b
+    Exit codes: 0 an answer, 1 a check failed, 2 wrong usage,
+    3 input that cannot be read, 4 undetermined.
+    """
+
+
+def run() -> None:
+    """The entry point of the `faultcli` process."""
+    # The matrices are tiny: BLAS threads only cost start-up time, and fight with batch's workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name that the console cannot show must not stop the answer
+    main(prog_name="faultcli")

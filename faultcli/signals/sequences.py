@@ -1,0 +1,15 @@
+"""Symmetrical components, in the order zero, positive, negative. Phases lie on the last axis."""
+
+import numpy as np
+
+_A = np.exp(2j * np.pi / 3)
+TO_PHASES = np.array([[1, 1, 1], [1, _A**2, _A], [1, _A, _A**2]])
+TO_SEQUENCES = TO_PHASES.conj() / 3
+
+
+def to_sequences(phases: np.ndarray) -> np.ndarray:
+    return phases @ TO_SEQUENCES  # both matrices are symmetric
+
+
+def to_phases(sequences: np.ndarray) -> np.ndarray:
+    return sequences @ TO_PHASES

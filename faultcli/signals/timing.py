@@ -1,0 +1,125 @@
+"""When things happen in a record: inceptions, later changes of state, and the opening of poles."""
+
+import math
+
+import numpy as np
+
+from faultcli.signals.waveforms import Waveforms, moving_max, moving_mean
+
+DETECTION_SAMPLES_PER_CYCLE = 64
+# An onset must change a quantity by this share of its largest value. Tap changers and noise do less.
+SMALLEST_VOLTAGE_CHANGE = 0.02
+SMALLEST_CURRENT_CHANGE = 0.03
+ABOVE_BACKGROUND = 4.0  # times the background's usual size; Gaussian noise on three phases never gets there
+QUIET_CYCLES = 0.75  # between two onsets; a change that follows sooner belongs to the first
+
+# Transients only decay. A burst this many times their recent size is something new ...
+NEW_BURST = 2.5
+SMALLEST_BURST = 0.04  # ... if it is also this share of what the fault changed
+LEARNING_CYCLES = 0.3
+BURST_DELAY_CYCLES = 0.2  # a change that starts from a zero crossing takes this long to show
+
+OPEN_SHARE = 0.1  # of the swing just before: what a CT's decaying flux can still drive
+RECOVERED_SHARE = 0.2  # of the change: the grid seldom returns to just the load that it had
+OPEN_CYCLES = 0.75  # a saturated CT also gives no current, but for less than this
+
+
+def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> list[float]:
+    """The times at which the waveforms stop repeating their last cycle.
+
+    The channels come in sets of three, and `thresholds` has the smallest relative change of each set.
+    """
+    waves = waves.thinned(frequency_hz, DETECTION_SAMPLES_PER_CYCLE)
+    earlier = waves.delayed(1, frequency_hz)
+    count, per_cycle = earlier.shape[1], waves.rate_hz / frequency_hz
+    if count < per_cycle / 2:
+        return []
+    sets = len(thresholds)
+    change = np.sqrt(((waves.values[:, -count:] - earlier) ** 2).reshape(sets, 3, count).sum(axis=1))
+    peak = np.abs(waves.values).reshape(sets, -1).max(axis=1, keepdims=True) + 1e-30
+    # The background is the quieter of the start, which may already hold the fault, and a typical early stretch.
+    blocks = moving_mean(change[:, : int(8 * per_cycle)], max(3, int(per_cycle / 4)))
+    background = np.minimum(blocks[:, :1] * 1.5, np.sort(blocks)[:, blocks.shape[1] // 4, None] * 1.3)
+    floor = np.maximum(background, 1e-4 * peak)
+    above = (change > np.maximum(np.array(thresholds)[:, None] * peak, ABOVE_BACKGROUND * floor)).any(axis=0)
+    stirring = (change > 2.2 * np.maximum(floor, 1e-3 * peak)).any(axis=0)
+    above = ~moving_max(~above, 3 if per_cycle > 20 else 2)  # a spike lasts a sample or two
+    hits = np.flatnonzero(above)
+    found = []
+    for first in hits[np.diff(hits, prepend=-count - 2 * per_cycle) > QUIET_CYCLES * per_cycle].tolist():
+        if np.count_nonzero(above[first : first + int(per_cycle)]) < max(3, per_cycle / 8):
+            continue  # a switching surge
+        start = first
+        while start > 0 and stirring[start - 1] and first - start < per_cycle / 2:
+            start -= 1
+        found.append(waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz)
+    return found
+
+
+def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horizon_s: float) -> float | None:
+    """When the state that began at an inception ends: the fault spreads, or a breaker opens at either end.
+
+    A sample plus the one half a cycle before cancels the power frequency and an arc's odd harmonics. A second
+    difference then removes the decaying offset, which leaves ringing, noise, and any new change.
+    """
+    cycle_s = 1 / frequency_hz
+    waves = waves.between(inception_s - 1.3 * cycle_s, horizon_s).thinned(frequency_hz, 32)
+    per_cycle = waves.rate_hz * cycle_s
+    lag = max(1, round(per_cycle / 8))
+    first_cycle = waves.between(inception_s - cycle_s, inception_s + cycle_s)
+    earlier = first_cycle.delayed(1, frequency_hz)
+    fault = waves.between(inception_s, horizon_s)
+    if fault.count < 1.2 * per_cycle + 2 or not earlier.size:
+        return None
+    size = np.abs(first_cycle.values[:, -earlier.shape[1] :] - earlier).reshape(len(earlier) // 3, -1).max(axis=1)
+    opposite = fault.delayed(0.5, frequency_hz)
+    rest = moving_mean(fault.values[:, -opposite.shape[1] :] + opposite, lag)
+    burst = np.abs(rest[:, 2 * lag :] - 2 * rest[:, lag:-lag] + rest[:, : -2 * lag])
+    memory, gap = round(per_cycle), max(1, round(BURST_DELAY_CYCLES * per_cycle))
+    # The first bursts stand in for the past. They must cover half a period of the slowest ringing.
+    first = burst[:, : math.ceil(LEARNING_CYCLES * per_cycle)].max(axis=1, keepdims=True)
+    padded = np.concatenate([first.repeat(memory + gap - 1, axis=1), burst], axis=1)
+    recent = moving_max(padded, memory)[:, : burst.shape[1]]
+    # A few samples say little about the noise, so the set's other channels speak too.
+    recent = np.maximum(recent, 0.3 * recent.reshape(len(size), 3, -1).max(axis=1).repeat(3, axis=0))
+    new = (burst > np.maximum(NEW_BURST * recent, SMALLEST_BURST * size.repeat(3)[:, None])).any(axis=0)
+    if not new.any():
+        return None
+    return fault.end_s - (len(new) - 1 - int(new.argmax()) + gap) / waves.rate_hz
+
+
+def pole_openings(currents: Waveforms, frequency_hz: float, inception_s: float) -> list[tuple[float, float] | None]:
+    """For each phase, when its current collapses after an inception, and the peak current that is left."""
+    cycle_s = 1 / frequency_hz
+    waves = currents.between(inception_s, inception_s + 150 * cycle_s).thinned(frequency_hz, 32)
+    width = math.ceil(OPEN_CYCLES * waves.rate_hz * cycle_s)
+    if waves.count <= 2 * width:
+        return [None] * 3
+    swing = moving_max(waves.values, width) + moving_max(-waves.values, width)
+    collapsed = swing[:, width:] < OPEN_SHARE * swing[:, :-width]
+    found: list[tuple[float, float] | None] = []
+    for values, flags, swings in zip(waves.values, collapsed, swing[:, width:], strict=True):
+        if not flags.any():
+            found.append(None)
+            continue
+        first = int(flags.argmax())
+        rest = values[width + first : 2 * width + first]
+        # The flag rises a little before the current has quite reached its zero.
+        late = int((np.abs(rest - rest[-1]) <= 0.5 * swings[first]).argmax())
+        left = swings[min(first + width // 2, len(swings) - 1)] / 2
+        found.append((waves.start_s + (width + first + late) / waves.rate_hz, float(left)))
+    return found
+
+
+def cleared_after(waves: Waveforms, frequency_hz: float, inception_s: float) -> float | None:
+    """How long it takes the last three channels to return to about what they were, as when another breaker clears."""
+    cycle_s = 1 / frequency_hz
+    waves = waves.rows(slice(-3, None)).between(inception_s - 1.1 * cycle_s, inception_s + 150 * cycle_s)
+    width = round(waves.rate_hz * cycle_s / 2)
+    if waves.count < 5 * width:
+        return None
+    peak = moving_max(np.abs(waves.values), width)
+    excess = np.abs(peak - peak[:, :1]).max(axis=0)
+    worst = int(excess[: 6 * width].argmax())
+    back = np.flatnonzero(excess[worst:] < RECOVERED_SHARE * excess[worst])
+    return waves.start_s + (worst + int(back[0])) / waves.rate_hz - inception_s if len(back) else None

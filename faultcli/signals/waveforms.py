@@ -1,0 +1,77 @@
+"""Evenly sampled channels, and the few operations that every detector and filter needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Waveforms:
+    values: np.ndarray  # [channel, sample]
+    rate_hz: float
+    start_s: float = 0.0
+
+    @property
+    def count(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def time(self) -> np.ndarray:
+        return self.start_s + np.arange(self.count) / self.rate_hz
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (self.count - 1) / self.rate_hz
+
+    def between(self, start_s: float, end_s: float) -> "Waveforms":
+        """The samples from `start_s` up to, but not including, `end_s`."""
+        first = max(0, math.ceil((start_s - self.start_s) * self.rate_hz - 1e-6))
+        last = max(first, math.ceil((end_s - self.start_s) * self.rate_hz - 1e-6))
+        return Waveforms(self.values[:, first:last], self.rate_hz, self.start_s + first / self.rate_hz)
+
+    def rows(self, rows: slice) -> "Waveforms":
+        return Waveforms(self.values[rows], self.rate_hz, self.start_s)
+
+    def thinned(self, frequency_hz: float, per_cycle: float, passes: int = 1) -> "Waveforms":
+        """Block means, leaving at least `per_cycle` samples a cycle, with the gain at `frequency_hz` restored.
+
+        A block mean has its zeros just where ringing would alias onto the power frequency. Each further pass
+        averages over a block once more.
+        """
+        block = int(self.rate_hz / (frequency_hz * per_cycle) + 1e-2)
+        if block < 2:
+            return self
+        values = self.values
+        for _ in range(passes - 1):
+            values = moving_mean(values, block)
+        count, angle = values.shape[1] // block, math.pi * frequency_hz / self.rate_hz
+        weights = np.full(block, (block * math.sin(angle) / math.sin(block * angle)) ** passes / block)
+        values = values[:, : count * block].reshape(len(values), count, block) @ weights
+        return Waveforms(values, self.rate_hz / block, self.start_s + passes * (block - 1) / (2 * self.rate_hz))
+
+    def delayed(self, cycles: float, frequency_hz: float) -> np.ndarray:
+        """The values some cycles earlier, for each sample that has them. Exact at `frequency_hz`, at any rate."""
+        whole, fraction = divmod(cycles * self.rate_hz / frequency_hz, 1)
+        angle = 2 * math.pi * frequency_hz / self.rate_hz
+        early = self.values[:, : max(0, self.count - int(whole))]
+        return (
+            math.sin((1 - fraction) * angle) * early[:, 1:] + math.sin(fraction * angle) * early[:, :-1]
+        ) / math.sin(angle)
+
+
+def moving_max(values: np.ndarray, width: int) -> np.ndarray:
+    """The maximum of each `width` samples along the last axis, from each sample that has so many after it."""
+    done = 1
+    while done < width:
+        step = min(done, width - done)
+        values = np.maximum(values[..., :-step], values[..., step:])
+        done += step
+    return values
+
+
+def moving_mean(values: np.ndarray, width: int) -> np.ndarray:
+    """Like `moving_max`, for the mean."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    return (sums[..., width:] - sums[..., :-width]) / width

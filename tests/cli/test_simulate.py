@@ -1,0 +1,35 @@
+import pytest
+
+from faultcli.records.reader import read_record
+from tests.systems import samples
+
+
+def test_stored_sample_is_what_its_scenario_gives(run, examples, tmp_path):
+    run("simulate", examples / "overhead" / "scenario.toml", "-o", tmp_path)
+    for name in ("line.toml", "cases.toml"):
+        assert (tmp_path / name).read_text() == (examples / "overhead" / name).read_text()
+    fresh, stored = (samples(read_record(folder / "local.cfg")) for folder in (tmp_path, examples / "overhead"))
+    assert fresh[3] == pytest.approx(stored[3], abs=30)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("resistance_ohm", "resistance", "did you mean 'resistance_ohm'"),
+        ("distance_km = 43.7", "", "either distance_km or bus"),
+        ("rate_hz = 4000", "rate_hz = 1e7", "over the limit"),
+        ('time = "2025-03-14T09:26:50"', 'time = "noon"', "time: expected a date"),
+    ],
+)
+def test_wrong_scenario_names_the_key_and_writes_nothing(run, examples, tmp_path, old, new, message):
+    scenario = tmp_path / "scenario.toml"
+    scenario.write_text((examples / "overhead" / "scenario.toml").read_text().replace(old, new))
+    assert message in run("simulate", scenario, "-o", tmp_path / "out", code=3).stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_scenario_is_never_overwritten(run, examples, tmp_path):
+    text = (examples / "overhead" / "scenario.toml").read_text()
+    (tmp_path / "line.toml").write_text(text)
+    run("simulate", tmp_path / "line.toml", "-o", tmp_path, code=2)
+    assert (tmp_path / "line.toml").read_text() == text
