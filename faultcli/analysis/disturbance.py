@@ -170,17 +170,15 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
 
 def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) -> str:
     """By the currents; by the voltages where the end feeds next to nothing, or only earth current."""
-    by_current = None if currents is None else currents[1] - currents[0]
-    if voltages is None:
-        assert by_current is not None
-        return classify(by_current)
-    by_voltage = voltages[1] - voltages[0]
-    if by_current is None:
-        return classify(by_voltage)
+    if voltages is None or currents is None:
+        only = currents if voltages is None else voltages
+        assert only is not None
+        return classify(only[1] - only[0])
+    by_voltage, by_current = voltages[1] - voltages[0], currents[1] - currents[0]
     if np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max():
         return classify(by_current)  # closed onto the fault: the voltages' change is the closing itself
-    aerial = np.abs(by_current - by_current.mean()).max()
-    if aerial < 0.1 * np.abs(by_current).max() or aerial < 0.05 * np.abs(currents).max():
+    aerial, load = np.abs(by_current - by_current.mean()).max(), np.abs(currents).max()
+    if aerial < 0.1 * np.abs(by_current).max() or aerial < 0.05 * load:
         return classify(by_voltage)
     # A large residual voltage shows an earth path even where no neutral behind the end is earthed.
     earthed = abs(by_voltage.sum()) > 0.2 * np.abs(voltages[0]).max()

@@ -1,17 +1,21 @@
-"""One end of a line: its record's waveforms, on the right channels."""
+"""One end of a line: a record's waveforms, on the right channels."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from faultcli.analysis.circuits import choose_wiring
-from faultcli.analysis.disturbance import power_frequency
-from faultcli.grid.line import Line
+from faultcli.analysis.disturbance import SHORTEST_RECORD_CYCLES, power_frequency
+from faultcli.errors import InputError
+from faultcli.grid.line import End, Line
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal, terminals
 from faultcli.records.wiring import Wiring
 
 EndName = Literal["local", "remote"]
+END_NAMES: tuple[EndName, ...] = ("local", "remote")
+LOWEST_WAVE_RATE_HZ = 500e3  # one sample is then 300 m
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +26,38 @@ class LineEnd:
     stretches: list[Terminal]
     nominal_hz: float
 
+    @property
+    def fast_stretches(self) -> list[Terminal]:
+        return [terminal for terminal in self.stretches if terminal.rate_hz >= 0.98 * LOWEST_WAVE_RATE_HZ]
 
-def open_end(name: EndName, record: Record, line: Line, circuit: int | None, notices: list[Notice]) -> LineEnd:
-    end = getattr(line, name)
-    stated_hz = line.frequency_hz if line.states_frequency else None
-    wiring = choose_wiring(record, end, name, stated_hz, circuit, notices)
-    stretches, repairs = terminals(record, wiring, end.vt_ratio, end.ct_ratio)
-    notices += repairs
-    return LineEnd(name, record, wiring, stretches, power_frequency(stretches[0], stated_hz, notices))
+    @property
+    def supports_waves(self) -> bool:
+        return bool(self.fast_stretches)
+
+    @property
+    def supports_phasors(self) -> bool:
+        longest_s = max(terminal.duration_s for terminal in self.stretches)
+        return bool(self.wiring.voltages) and longest_s * self.nominal_hz >= SHORTEST_RECORD_CYCLES
+
+
+def open_ends(
+    name: EndName, records: Sequence[Record], line: Line, circuit: int | None, notices: list[Notice]
+) -> list[LineEnd]:
+    """An end's records. The channels that the line file names need be in only one of them."""
+    stated_hz, described = line.frequency_hz if line.states_frequency else None, getattr(line, name)
+
+    def opened(record: Record, end: End) -> LineEnd:
+        wiring = choose_wiring(record, end, name, stated_hz, circuit, notices)
+        stretches, repairs = terminals(record, wiring, end.vt_ratio, end.ct_ratio)
+        notices.extend(repairs)
+        return LineEnd(name, record, wiring, stretches, power_frequency(stretches[0], stated_hz, notices))
+
+    ends, others = [], []
+    for record in records:
+        try:
+            ends.append(opened(record, described))
+        except InputError:
+            others.append(record)
+            if len(others) == len(records):
+                raise
+    return ends + [opened(record, replace(described, voltages=None, currents=None)) for record in others]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from faultcli.locators.estimate import NamedFront
 from faultcli.notices import Notice
 
 Status = Literal["located", "external", "no_fault", "undetermined"]
@@ -53,6 +54,8 @@ class EndSummary:
     frequency_hz: float | None = None
     fault_current_a: float | None = None
     poles_open_s: tuple[float | None, ...] | None = None  # after the inception, for phases A, B and C
+    first_front_time: str | None = None  # by this end's clock, less the CT cable's delay
+    wave_mode: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,7 @@ class Location:
     fault_resistance_ohm: float | None = None
     clock_offset_s: float | None = None
     estimates: tuple[MethodResult, ...] = ()
+    fronts: tuple[NamedFront, ...] = ()
     ends: tuple[EndSummary, ...] = ()
     warnings: tuple[Notice, ...] = ()
     _evidence: Any = field(default=None, repr=False, compare=False)  # what the pictures draw

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultcli.analysis.disturbance import Disturbance
-from faultcli.analysis.line_end import LineEnd
+from faultcli.analysis.event import Event
 from faultcli.analysis.location import EndSummary, LineSummary, SectionSummary
 from faultcli.analysis.phasor_study import Seen
 from faultcli.grid.line import Line
@@ -25,18 +25,31 @@ def summarise_line(line: Line) -> LineSummary:
     )
 
 
-def summarise_end(end: LineEnd, line: Line, seen: Seen | None) -> EndSummary:
-    record = end.record
-    station = getattr(line, end.name).station or record.station
-    voltages, currents = (channel_names(record, signals) for signals in (end.wiring.voltages, end.wiring.currents))
-    summary = EndSummary(end.name, record.source, station, voltages, currents)
-    if seen is None:
-        return summary
+def summarise_ends(event: Event) -> tuple[EndSummary, ...]:
+    """One entry for each record."""
+    phasors = {id(seen.end): seen for seen in event.phasors.seen} if event.studied("phasors") else {}
+    waves = {id(seen.end): seen.waves for seen in event.waves.seen} if event.studied("waves") else {}
+    summaries = []
+    for end in (end for group in event.ends for end in group):
+        record = end.record
+        station = getattr(event.line, end.name).station or record.station
+        voltages, currents = (channel_names(record, signals) for signals in (end.wiring.voltages, end.wiring.currents))
+        summary = EndSummary(end.name, record.source, station, voltages, currents)
+        if id(end) in phasors:
+            summary = _with_phasors(summary, phasors[id(end)])
+        if id(end) in waves:
+            time = clock_time(record, (waves[id(end)].arrival_ns - record.start_utc_ns) / 1e9, digits=9)
+            summary = replace(summary, first_front_time=time, wave_mode=waves[id(end)].mode)
+        summaries.append(summary)
+    return tuple(summaries)
+
+
+def _with_phasors(summary: EndSummary, seen: Seen) -> EndSummary:
     disturbance, measurement = seen.disturbance, seen.measurement
     inception_s = disturbance.terminal.offset_s + disturbance.inception_s
     return replace(
         summary,
-        inception_time=clock_time(record, inception_s),
+        inception_time=clock_time(seen.end.record, inception_s),
         inception_s=inception_s,
         window_s=(inception_s + measurement.window_s[0], inception_s + measurement.window_s[1]),
         filter=measurement.during.filter,

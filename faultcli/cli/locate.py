@@ -57,7 +57,9 @@ def locate(
         raise UsageError(f"--actual {actual:g} is beyond the line's {line.length_km:g} km")
     records = [read_record(path, **reading) if path else None for path in (local, remote)]
     assert records[0] is not None
-    location = locate_fault(records[0], records[1], line, method, filter_name, actual, circuit)
+    location = locate_fault(
+        records[0], records[1], line, method=method, filter=filter_name, actual_km=actual, circuit=circuit
+    )
     location = replace(location, warnings=(*notices, *location.warnings))
 
     def table(console: Any) -> Any:

@@ -91,6 +91,11 @@ class Line:
         """The same line as seen from the remote end."""
         return replace(self, sections=self.sections[::-1], local=self.remote, remote=self.local, towers=())
 
+    @property
+    def is_mixed(self) -> bool:
+        """Whether it has both overhead line and cable."""
+        return len({section.kind for section in self.sections}) > 1
+
     def at_frequency(self, frequency_hz: float) -> "Line":
         """The line when the grid runs off its nominal frequency."""
         scale = frequency_hz / self.frequency_hz
@@ -157,6 +162,9 @@ class Line:
     def edges_s(self) -> np.ndarray:
         """A wave's travel time from the local end to each of `edges_km`."""
         return np.cumsum([0.0] + [section.length_km / self.wave_speed(section) for section in self.sections])
+
+    def travel_s(self, km: float) -> float:
+        return float(np.interp(km, self.edges_km, self.edges_s))
 
     def _index(self, km: np.ndarray | float) -> np.ndarray:
         return np.asarray(self.edges_km[1:-1].searchsorted(km, side="right"))

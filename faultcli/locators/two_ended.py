@@ -63,7 +63,6 @@ def two_ended(event: PhasorEvent) -> Estimate:
         distance_km=km,
         interval_km=interval(line, km, sigma_km * max(1.0, misfit)),
         resistance_ohm=fault_resistance(event.fault_type, voltages[0], currents[0]),
-        clock_angle_rad=math.remainder(angle, 2 * math.pi),
         misfit=misfit,
     )
 

@@ -7,7 +7,15 @@ from rich.text import Text
 
 from faultcli.analysis.location import Location
 from faultcli.reports.terminal import STATUS_STYLES, columns, facts, text
-from faultcli.reports.wording import Distances, end_facts, end_names, headline, location_facts
+from faultcli.reports.wording import (
+    FRONT_COLUMNS,
+    Distances,
+    end_facts,
+    end_names,
+    front_rows,
+    headline,
+    location_facts,
+)
 
 SKETCH_WIDTH = 50
 _MARKS = {
@@ -30,6 +38,8 @@ def location_table(location: Location, distances: Distances, every_method: bool,
         by_end = [end_facts(end) for end in location.ends]
         rows = [[text(row[0][0], "dim"), *(value for _, value in row)] for row in zip(*by_end, strict=True)]
         parts += ["", columns(["", *(end.end for end in location.ends)], [row for row in rows if any(row[1:])])]
+    if location.fronts:
+        parts += ["", columns(FRONT_COLUMNS, front_rows(location))]
     if every_method:
         parts += ["", _methods(location, distances)]
     return Group(*parts)

@@ -100,11 +100,30 @@ def end_facts(end: EndSummary) -> list[Fact]:
         ("Fault current", amperes(end.fault_current_a)),
         ("Poles opened", poles(end.poles_open_s)),
         ("Phasor window", window),
+        ("First front", end.first_front_time and f"{end.first_front_time[11:]}, mode {end.wave_mode}"),
+    ]
+
+
+FRONT_COLUMNS = ["End", "Front", ">After the first", "Polarity", ">Size"]
+
+
+def front_rows(location: Location) -> list[list[str]]:
+    return [
+        [
+            front.end,
+            front.role,
+            f"{front.after_first_s * 1e6:.2f} µs",
+            "+" if front.polarity > 0 else "-",
+            f"{front.size:.2f}",
+        ]
+        for front in location.fronts
     ]
 
 
 def _clock(offset_s: float | None) -> str | None:
     if offset_s is None:
         return None
+    if abs(offset_s) < 0.5e-6:
+        return "agrees with the local one"
     size = f"{abs(offset_s):,.3f} s" if abs(offset_s) >= 1 else f"{abs(offset_s) * 1e3:.3f} ms"
     return f"{size} {'ahead' if offset_s >= 0 else 'behind'}"

@@ -1,0 +1,31 @@
+"""One end, by the loop's reactance, as a distance relay measures it.
+
+That is polarising by the loop's own compensated current. Load and the earth factor turn it away from the fault's
+current, so part of the fault's resistance reads as distance.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from faultcli.locators.estimate import Estimate
+from faultcli.locators.phasor_event import DURING, I, PhasorEvent
+from faultcli.locators.single_end import aerial_change, earth_factor, polarised_estimate, profile
+from faultcli.locators.takagi import UNEVEN_ANGLES_RAD
+
+
+def reactance(event: PhasorEvent) -> Estimate:
+    along = profile(event)
+
+    def compensated(phasors: np.ndarray, km: float) -> np.ndarray:
+        return phasors[..., DURING, I, :] @ (along.loop + along.loop.sum() * earth_factor(event.line, km))
+
+    km = event.line.length_km
+    for _ in range(2):  # on a mixed line the earth factor depends on how far the fault is
+        km = float(along.roots(compensated(along.values, event.line.length_km if math.isnan(km) else km)))
+    measured = event.local.values
+    turn_rad = cmath.phase(compensated(measured, event.line.length_km) * aerial_change(measured, along.loop)[I].conj())
+    # The turn is a known bias, so two standard deviations must span it.
+    angle_sigma_rad = UNEVEN_ANGLES_RAD + abs(math.tan(turn_rad)) / 1.5
+    return polarised_estimate(event, km, lambda phasors: compensated(phasors, km), angle_sigma_rad)
