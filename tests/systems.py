@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
 from faultcli.simulation.line_model import scenario_line, simulate_line
 from faultcli.simulation.scenario import parse_scenario
 
@@ -72,3 +73,31 @@ def rewired(record, gains=(1, 1, 1, 1, 1, 1), order=(0, 1, 2)):
 
 def codes(result):
     return {notice.code for notice in result.warnings}
+
+
+FEEDERS = [
+    {"name": "Town", "kind": "cable", "length_km": 5},
+    {"name": "Port", "kind": "cable", "length_km": 2},
+    {"name": "Farms", "length_km": 25},
+    {"name": "Mill", "kind": "cable", "length_km": 4},
+]
+
+
+def simulated_bus(on="Farms", ohm=10.0, neutral="isolated", kind="AG", recorder=(), **more):
+    """A 20 kV network and its record. `on` is a feeder's name, or None for the bus."""
+    fault = {"type": kind, "resistance_ohm": ohm} | ({"feeder": on, "distance_km": 1.5} if on else {})
+    keys = {
+        "voltage_kv": 20,
+        "neutral": neutral,
+        "feeder": FEEDERS,
+        "fault": [fault],
+        "residual_channels": True,
+        "recorder": {"rate_hz": 10_000, "after_ms": 50, "noise_percent": 0.1} | dict(recorder),
+    }
+    return _simulated_bus(json.dumps(keys | more))
+
+
+@functools.cache
+def _simulated_bus(keys):
+    scenario = parse_scenario(json.loads(keys), Path("scenario.toml"))
+    return scenario_network(scenario), simulate_feeders(scenario)

@@ -72,7 +72,7 @@ def survey(record: Record, stated_hz: float | None = None) -> list[Circuit]:
     for circuit in list_circuits(record):
         try:
             stretches, _ = terminals(record, circuit.wiring)
-            disturbance = find_disturbance(stretches, power_frequency(stretches[0], stated_hz, []))
+            disturbance = find_disturbance(stretches, power_frequency(record, stretches[0], stated_hz, []))
             found.append(Circuit(circuit.voltages, circuit.currents, disturbance))
         except UndeterminedError as error:
             found.append(Circuit(circuit.voltages, circuit.currents, problem=str(error)))

@@ -8,6 +8,7 @@ import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.notices import Notice
+from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal
 from faultcli.signals import timing
 from faultcli.signals.fault_type import classify, residual_share
@@ -104,10 +105,11 @@ class Disturbance:
         return type_at_one_end(self.rough_voltages, self.rough_currents)
 
 
-def power_frequency(terminal: Terminal, stated_hz: float | None, notices: list[Notice]) -> float:
+def power_frequency(
+    record: Record, waves: Terminal | Waveforms, stated_hz: float | None, notices: list[Notice]
+) -> float:
     """The nominal frequency: the line file's, else the waveforms' where they contradict the record, else its own."""
-    record = terminal.record
-    frequency_hz = stated_hz or nominal_frequency(Waveforms(terminal.values, terminal.rate_hz))
+    frequency_hz = stated_hz or nominal_frequency(Waveforms(waves.values, waves.rate_hz))
     declared_hz = record.frequency_hz if 10 <= (record.frequency_hz or 0) <= 500 else None
     if not stated_hz and declared_hz and not 45 < declared_hz < 65:
         return declared_hz  # a railway or an aircraft

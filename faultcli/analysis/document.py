@@ -7,7 +7,20 @@ from typing import Any
 from faultcli.files.toml import FORMAT_VERSION
 
 # Decimals by a key's unit: finer than any measurement, and free of arithmetic's last digits.
-_DECIMALS = {"km": 4, "mi": 4, "percent": 5, "ohm": 3, "a": 3, "s": 10, "deg": 3, "hz": 4}
+_DECIMALS = {
+    "km": 4,
+    "mi": 4,
+    "percent": 5,
+    "ohm": 3,
+    "a": 3,
+    "s": 10,
+    "deg": 3,
+    "hz": 4,
+    "uf": 6,
+    "k": 4,
+    "correlation": 4,
+    "size": 4,
+}
 
 
 def to_dict(result: object) -> dict[str, Any]:

@@ -50,7 +50,7 @@ def open_ends(
         wiring = choose_wiring(record, end, name, stated_hz, circuit, notices)
         stretches, repairs = terminals(record, wiring, end.vt_ratio, end.ct_ratio)
         notices.extend(repairs)
-        return LineEnd(name, record, wiring, stretches, power_frequency(stretches[0], stated_hz, notices))
+        return LineEnd(name, record, wiring, stretches, power_frequency(record, stretches[0], stated_hz, notices))
 
     ends, others = [], []
     for record in records:

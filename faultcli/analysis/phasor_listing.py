@@ -74,7 +74,7 @@ def list_phasors(record: Record, at_s: float | None, filter_name: str, number: i
     try:
         stretches, repairs = terminals(record, wiring)
         notices += repairs
-        nominal_hz = power_frequency(stretches[0], None, notices)
+        nominal_hz = power_frequency(record, stretches[0], None, notices)
         frequency_hz = disturbance.frequency_hz if disturbance else nominal_hz
         if at_s is None and disturbance:
             measured = _around(disturbance, filter_name)

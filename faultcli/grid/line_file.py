@@ -135,7 +135,7 @@ def _end(table: EndTable) -> End:
 
 
 def _section(table: SectionTable, default_name: str) -> Section:
-    length = _either(table, "length_km", "length_mi", KM_PER_MILE)
+    length = either(table, "length_km", "length_mi", KM_PER_MILE)
     if length is None:
         raise InputError("the key 'length_km' is missing")
     c1, c0 = (_per_km(table, f"c{sequence}_nf") or 0.0 for sequence in "10")
@@ -160,7 +160,7 @@ def _impedance(table: SectionTable, sequence: str, length_km: float) -> complex:
     to_primary = table.vt_ratio / table.ct_ratio if table.vt_ratio and table.ct_ratio else None
     if getattr(table, secondary) and to_primary is None:
         raise InputError(f"{secondary} needs ct_ratio and vt_ratio in the same section")
-    whole = _either(table, f"z{sequence}_ohm", secondary, to_primary or 1.0)
+    whole = either(table, f"z{sequence}_ohm", secondary, to_primary or 1.0)
     angle = getattr(table, f"z{sequence}_deg")
     if whole is None and angle is None:
         if r is None or x is None:
@@ -175,10 +175,11 @@ def _impedance(table: SectionTable, sequence: str, length_km: float) -> complex:
 
 
 def _per_km(table: SectionTable, stem: str) -> float | None:
-    return _either(table, f"{stem}_per_km", f"{stem}_per_mi", 1 / KM_PER_MILE)
+    return either(table, f"{stem}_per_km", f"{stem}_per_mi", 1 / KM_PER_MILE)
 
 
-def _either(table: Table, key: str, other_key: str, other_scale: float) -> float | None:
+def either(table: Table, key: str, other_key: str, other_scale: float) -> float | None:
+    """A value that may be given in either of two units."""
     value, other = getattr(table, key), getattr(table, other_key)
     if value is not None and other is not None:
         raise InputError(f"give {key} or {other_key}, not both")

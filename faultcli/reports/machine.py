@@ -54,6 +54,13 @@ def location_csv(location: Document, every_method: bool) -> str:
     return csv_text(LOCATION_COLUMNS, map(flat, [location, *others]))
 
 
+def selection_csv(selection: Document) -> str:
+    """One row for each feeder, each with the answer."""
+    answer = ("status", "feeder", "phase", "method")
+    rows = [flat(selection) | feeder for feeder in selection["feeders"]]
+    return csv_text((*answer, *selection["feeders"][0], "reason", "warnings"), rows)
+
+
 def info_csv(info: Document) -> str:
     rows = [channel | {"kind": kind} for kind in ("analog", "digital") for channel in info[kind]]
     columns = ("kind", "number", "name", "unit", "phase", "min", "max", "primary", "secondary", "is_secondary")

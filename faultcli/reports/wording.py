@@ -1,5 +1,6 @@
 """Numbers and results in words, the same in the terminal, in pictures and in HTML."""
 
+import math
 from dataclasses import dataclass
 
 from faultcli.analysis.location import EndSummary, Location
@@ -28,7 +29,7 @@ class Distances:
 
 
 def shown(value: float | None, pattern: str, scale: float = 1.0) -> str | None:
-    return None if value is None else pattern.format(value * scale)
+    return None if value is None or math.isnan(value) else pattern.format(value * scale)
 
 
 def amperes(value: float | None) -> str | None:

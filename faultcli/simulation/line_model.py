@@ -34,7 +34,7 @@ def simulate_line(scenario: LineScenario) -> dict[str, Record]:
     """The records of the ends that have a recorder, as "local" and "remote"."""
     line = scenario_line(scenario)
     for number, fault in enumerate(scenario.fault, 1):
-        if (fault.distance_km is None) == (fault.bus is None):
+        if (fault.distance_km is None) == (fault.bus is None) or fault.feeder:
             raise InputError(f"fault {number}: give either distance_km or bus")
         if (fault.distance_km or 0) > line.length_km + _SAME_PLACE_KM:
             raise InputError(f"fault {number}: distance_km is beyond the line's {line.length_km:g} km")

@@ -1,4 +1,4 @@
-"""A scenario's records on disk, with the line file and the cases file that go with them."""
+"""A scenario's records on disk, with the line or network file and the cases file that go with them."""
 
 from pathlib import Path
 from typing import Any
@@ -11,23 +11,28 @@ from faultcli.files.toml import FORMAT_VERSION, toml_document
 from faultcli.records.comtrade_writer import comtrade_files, write_comtrade
 from faultcli.records.csv_writer import write_csv
 from faultcli.records.record import Record
+from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
 from faultcli.simulation.line_model import scenario_line, simulate_line
-from faultcli.simulation.scenario import LineScenario, RecorderTable, read_scenario
+from faultcli.simulation.scenario import FeederScenario, LineScenario, RecorderTable, read_scenario
 
 TOLERANCE_SHARE = 0.01  # of the line: what a protection engineer accepts from two ends
 ONE_END_TOLERANCE_SHARE = 0.03
+
+# The records by file name, the line or network file, and the case's own keys.
+_Outputs = tuple[dict[str, tuple[Record, RecorderTable]], dict[str, Any], dict[str, Any]]
 
 
 def simulate(scenario_path: Path, folder: Path) -> list[Path]:
     """Simulate a scenario file into a folder, and return the files written."""
     scenario = read_scenario(scenario_path)
-    assert isinstance(scenario, LineScenario)
     try:
-        records, system, case = _line_outputs(scenario)
+        records, system, case = (
+            _feeder_outputs(scenario) if isinstance(scenario, FeederScenario) else _line_outputs(scenario)
+        )
     except InputError as error:
         raise InputError(f"{scenario_path}: {error}") from None
     paths = {name: folder / f"{name}.{'csv' if r.format == 'csv' else 'cfg'}" for name, (_, r) in records.items()}
-    kind = "line"
+    kind = "network" if isinstance(scenario, FeederScenario) else "line"
     case = {"name": scenario.name, "records": [path.name for path in paths.values()], kind: f"{kind}.toml", **case}
     documents = {folder / f"{kind}.toml": system, folder / "cases.toml": {"case": [case]}}
     written = [file for path in paths.values() for file in ([path] if path.suffix == ".csv" else comtrade_files(path))]
@@ -39,9 +44,32 @@ def simulate(scenario_path: Path, folder: Path) -> list[Path]:
     return [*written, *documents]
 
 
-def _line_outputs(
-    scenario: LineScenario,
-) -> tuple[dict[str, tuple[Record, RecorderTable]], dict[str, Any], dict[str, Any]]:
+def _feeder_outputs(scenario: FeederScenario) -> _Outputs:
+    record, network = simulate_feeders(scenario), scenario_network(scenario)
+    feeders = [
+        {
+            "name": feeder.name,
+            "length_km": feeder.length_km,
+            "c0_nf_per_km": round(1e9 * (feeder.capacitance_f or 0) / (feeder.length_km or 1), 6),
+            **(
+                {"residual_current": feeder.channels[0]} if len(feeder.channels) == 1 else {"currents": feeder.channels}
+            ),
+        }
+        for feeder in network.feeders
+    ]
+    system = {"name": network.name, "frequency_hz": network.frequency_hz, "neutral": network.neutral}
+    fault = next((fault for fault in scenario.fault if fault.type != "load"), None)
+    expect: dict[str, Any] = {"status": "no_fault"}
+    if fault and fault.type not in ("AG", "BG", "CG"):
+        expect = {"status": "undetermined"}
+    elif fault:
+        expect = {"status": "feeder", "feeder": fault.feeder} if fault.feeder else {"status": "bus"}
+        expect["phase"] = fault.type[0]
+    files = system | {"bus": {"voltages": network.bus_channels}, "feeder": feeders}
+    return {"record": (record, scenario.recorder)}, files, {"expect": expect}
+
+
+def _line_outputs(scenario: LineScenario) -> _Outputs:
     if not scenario.local.recorded:
         raise InputError("local: recorded must be true; only the remote end may lack a recorder")
     records = {end: (record, getattr(scenario, end).recorder) for end, record in simulate_line(scenario).items()}

@@ -8,6 +8,7 @@ from msgspec import Meta, field
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, read_toml, validate
 from faultcli.grid.line_file import Angle, Length, Percent, SectionTable
+from faultcli.grid.network import Neutral
 from faultcli.records.clock import parse_iso
 
 Milliseconds = Annotated[float, Meta(ge=0, le=10_000)]
@@ -19,6 +20,7 @@ class FaultTable(Table, kw_only=True):
     type: Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC", "load"]
     distance_km: NonNegative | None = None
     bus: Literal["local", "remote"] | None = None
+    feeder: str | None = None
     resistance_ohm: NonNegative = 0.0
     earth_ohm: NonNegative = 0.0
     at_ms: Milliseconds = 0.0
@@ -70,23 +72,41 @@ class Scenario(Table, kw_only=True):
     inception_deg: Degrees = 90.0
     time: str = "2025-01-01T12:00:00"
     seed: Annotated[int, Meta(ge=0)] = 0
+    fault: tuple[FaultTable, ...] = ()
     recorder: RecorderTable = field(default_factory=RecorderTable)
 
 
 class LineScenario(Scenario, kw_only=True):
     section: Annotated[tuple[SectionTable, ...], Meta(min_length=1)]
-    fault: tuple[FaultTable, ...] = ()
     local: StationTable = field(default_factory=StationTable)
     remote: StationTable = field(default_factory=StationTable)
     rotation: Literal["ABC", "ACB"] = "ABC"
     untransposed: bool = False
 
 
-def read_scenario(path: Path) -> Scenario:
+class FeederTable(Table):
+    name: Annotated[str, Meta(min_length=1)]
+    length_km: Annotated[float, Meta(ge=0.01, le=500)]
+    kind: Literal["overhead", "cable"] = "overhead"
+    c0_nf_per_km: Positive | None = None
+    load_mw: Annotated[float, Meta(ge=0, le=1000)] = 1.0
+
+
+class FeederScenario(Scenario, kw_only=True):
+    feeder: Annotated[tuple[FeederTable, ...], Meta(min_length=1, max_length=40)]
+    neutral: Neutral = "isolated"
+    overcompensation_percent: Annotated[float, Meta(ge=-50, le=100)] = 8.0
+    neutral_ohm: Ohms = 100.0
+    source_z1_ohm: Ohms = 0.8
+    unbalance_percent: Annotated[float, Meta(ge=0, le=20)] = 0.0
+    residual_channels: bool = False
+
+
+def read_scenario(path: Path) -> LineScenario | FeederScenario:
     return parse_scenario(read_toml(path), path)
 
 
-def parse_scenario(data: dict[str, Any], path: Path) -> Scenario:
+def parse_scenario(data: dict[str, Any], path: Path) -> LineScenario | FeederScenario:
     """Validate a scenario's keys. `path` names them in errors."""
     data = dict(data)
     if isinstance(data.get("fault"), dict):
@@ -94,6 +114,8 @@ def parse_scenario(data: dict[str, Any], path: Path) -> Scenario:
     shared = validate({key: data[key] for key in data.keys() & Scenario.__struct_fields__}, Scenario, path)
     if parse_iso(shared.time) is None:
         raise InputError(f'{path}: time: expected a date and time such as "2025-01-01T12:00:00"')
+    if "feeder" in data:
+        return validate(data, FeederScenario, path)
     for end in ("local", "remote"):  # an end's recorder is the shared one, less what the end says otherwise
         station = data.get(end, {})
         if isinstance(station, dict) and isinstance(station.get("recorder", {}), dict):

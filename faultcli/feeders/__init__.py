@@ -1,0 +1,1 @@
+"""Methods that name the feeder with an earth fault, one a file."""

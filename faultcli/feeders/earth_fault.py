@@ -1,0 +1,41 @@
+"""What the feeder methods are given, and what they hand back."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from faultcli.grid.network import Network
+from faultcli.notices import Notice
+
+Verdict = Literal["faulted", "healthy", "reversed", "unclear"]
+K_THRESHOLD = -0.25  # as in the paper
+
+
+@dataclass(frozen=True, eq=False)
+class EarthFault:
+    """The zero mode around an earth fault's inception, less the standing unbalance."""
+
+    network: Network
+    frequency_hz: float
+    rate_hz: float
+    voltage: np.ndarray  # v0 [V]
+    currents: np.ndarray  # i0 [A] by feeder
+    inception: int  # the last sample before the fault
+    threshold: float = K_THRESHOLD
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One method's answer, with a verdict and figures for each feeder."""
+
+    status: Literal["feeder", "bus", "undetermined"]
+    verdicts: tuple[Verdict, ...]
+    evidence: dict[str, np.ndarray] = field(default_factory=dict)  # by the name of a field of the result
+    reason: str | None = None
+    warnings: tuple[Notice, ...] = ()
+    main_frequency_hz: float | None = None
+
+    @property
+    def feeder(self) -> int | None:
+        return self.verdicts.index("faulted") if self.status == "feeder" else None

@@ -1,0 +1,43 @@
+"""A feeder selection in words, the same in the terminal and in HTML."""
+
+from faultcli.analysis.selection import Selection
+from faultcli.reports.wording import Fact, sentence, shown
+
+FEEDER_COLUMNS = ["Feeder", "Verdict", ">Stated µF", ">Charge/V µF", ">Corr.", ">Z0 Ω", ">C0 µF", ">K"]
+
+
+def selection_headline(selection: Selection) -> str:
+    fault = f"Phase {selection.phase} earth fault" if selection.phase else "Earth fault"
+    if selection.status == "feeder":
+        return f"{fault} on {selection.feeder}"
+    if selection.status == "bus":
+        return f"{fault} behind {selection.feeders[0].name}" if selection.direction else f"{fault} on the bus"
+    return "No earth fault" if selection.status == "no_fault" else "Undetermined"
+
+
+def selection_facts(selection: Selection) -> list[Fact]:
+    return [
+        ("Reason", sentence(selection.reason)),
+        ("Direction", selection.direction),
+        ("Phase", selection.phase),
+        ("Inception", selection.inception_time or shown(selection.inception_s, "{:.4f} s")),
+        ("Neutral shift", shown(selection.displacement_percent, "{:.0f} % of the phase voltage, at its peak")),
+        ("Main frequency", shown(selection.main_frequency_hz, "{:.0f} Hz")),
+        ("Method", selection.method),
+    ]
+
+
+def feeder_rows(selection: Selection) -> list[list[str | None]]:
+    return [
+        [
+            feeder.name,
+            feeder.verdict,
+            shown(feeder.stated_capacitance_uf, "{:.3f}"),
+            shown(feeder.capacitance_uf, f"{{:+.3f}} ±{feeder.capacitance_sigma_uf or 0:.3f}"),
+            shown(feeder.correlation, "{:+.2f}"),
+            shown(feeder.transient_impedance_ohm, "{:+.0f}"),
+            shown(feeder.transient_capacitance_uf, "{:+.3f}"),
+            shown(feeder.k, "{:+.2f}"),
+        ]
+        for feeder in selection.feeders
+    ]
