@@ -1,7 +1,7 @@
 """The fault as one terminal saw it: when it began, how long its first state lasted, and roughly what it changed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal
 from faultcli.signals import timing
-from faultcli.signals.fault_type import classify, residual_share
+from faultcli.signals.fault_type import classify, earth_share, phases_of
 from faultcli.signals.frequency import measure_frequency, nominal_frequency
 from faultcli.signals.phasors import Fit, steady, tapered
 from faultcli.signals.sequences import to_sequences
@@ -19,6 +19,7 @@ from faultcli.signals.waveforms import Waveforms
 
 KEPT_SAMPLES_PER_CYCLE = 128  # a faster record is averaged down to this once, for all phasor work
 SHORTEST_RECORD_CYCLES = 1.8  # one before the fault, and most of one in it
+SHORTEST_STATE_CYCLES = 0.7
 # Windows, in cycles.
 PRE_FAULT_CYCLES = 3.0
 PRE_FAULT_GUARD = 0.15  # a fault that starts at a voltage zero is seen this late
@@ -28,7 +29,7 @@ LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' 
 END_GUARD = 0.06
 
 FAULT_SAG = 0.1  # load alone keeps the voltage within 10 %
-FAULT_CHANGE_OF_LOAD = 0.15  # an unbalanced change in current smaller than this share of the load is ordinary
+FAULT_CHANGE_OF_LOAD = 0.05  # an unbalanced change in current smaller than this share of the load is ordinary
 FAULT_LAG_RAD = math.radians(55)  # a line's current lags by more than any load's
 DEAD = 0.15  # of its other value: a voltage that is switched off, and only induced
 CUT_OFF = 0.04  # of the load: an open pole. A fault that happens to cancel the load seldom does it so well
@@ -49,6 +50,10 @@ class Disturbance:
     @property
     def inception_ns(self) -> int:
         return self.terminal.start_ns + round(self.inception_s * 1e9)
+
+    def later(self) -> list["Disturbance"]:
+        """The changes that follow in the same stretch."""
+        return [replace(self, inception_s=time_s, later_onsets_s=()) for time_s in self.later_onsets_s]
 
     def window(self, start_s: float, end_s: float) -> Waveforms:
         """Waveforms between two times after the inception, with the inception as their time zero."""
@@ -79,6 +84,14 @@ class Disturbance:
         ends = [item[0] for item in self.collapses if item] + [self.change_s or math.inf]
         last_s = self.waves.end_s - self.inception_s + 0.5 / self.waves.rate_hz
         return min(min(ends) - END_GUARD / self.frequency_hz, LONGEST_FAULT_WINDOW / self.frequency_hz, last_s)
+
+    @cached_property
+    def duration_s(self) -> float | None:
+        """How long the fault's current flowed, or None when it outlasts the record."""
+        collapses = [self.collapses[phase] for phase in phases_of(self.fault_type)]
+        if all(collapses):
+            return max(collapse[0] for collapse in collapses if collapse)
+        return timing.cleared_after(self.waves, self.frequency_hz, self.inception_s)
 
     @cached_property
     def rough(self) -> np.ndarray:
@@ -134,18 +147,24 @@ def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbanc
         raise UndeterminedError(f"{source} has too few samples a cycle at {nominal_hz:g} Hz; phasors need 8")
     first = None
     for terminal in usable:
-        waves = Waveforms(terminal.values, terminal.rate_hz).thinned(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
-        frequency_hz, times = _onsets(terminal, waves, nominal_hz)
-        if _starts_in_fault(terminal, waves, frequency_hz, times):
-            raise UndeterminedError(f"{source} has less than one unbroken cycle of waveform before the fault")
-        for k, time_s in enumerate(times):
-            if waves.end_s - time_s < 0.6 / frequency_hz:
-                raise UndeterminedError(f"the unbroken waveform in {source} ends within a cycle of a disturbance")
-            found = Disturbance(terminal, waves, frequency_hz, time_s, tuple(times[k + 1 :]))
+        for found in disturbances(terminal, nominal_hz):
             if found.is_fault:
                 return found
             first = first or found
     return first
+
+
+def disturbances(terminal: Terminal, nominal_hz: float) -> list[Disturbance]:
+    """Every change in one stretch, in order of time."""
+    source = terminal.record.source
+    waves = Waveforms(terminal.values, terminal.rate_hz).thinned(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
+    frequency_hz, times = _onsets(terminal, waves, nominal_hz)
+    if _starts_in_fault(terminal, waves, frequency_hz, times):
+        raise UndeterminedError(f"{source} has less than one unbroken cycle of waveform before the fault")
+    whole = [time_s for time_s in times if (waves.end_s - time_s) * frequency_hz > SHORTEST_STATE_CYCLES]
+    if times and not whole:
+        raise UndeterminedError(f"the unbroken waveform in {source} ends within a cycle of a disturbance")
+    return [Disturbance(terminal, waves, frequency_hz, time_s, tuple(whole[k + 1 :])) for k, time_s in enumerate(whole)]
 
 
 def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -> bool:
@@ -163,7 +182,9 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
     rise, load = (during - before).max(), before.max()
     if rise < 0.3 * load and (during < CUT_OFF * before).any():
         return False  # a pole has opened
-    if sag > FAULT_SAG or (classify(change) != "ABC" and np.abs(change).max() > FAULT_CHANGE_OF_LOAD * load):
+    kind = classify(change)
+    least = FAULT_CHANGE_OF_LOAD * (1 if len(kind) == 2 else 3)  # noise on a small balanced change can mimic ABG
+    if sag > FAULT_SAG or (kind != "ABC" and np.abs(change).max() > least * load):
         return True
     if voltages is None:
         return bool(rise > 2 * load)
@@ -182,9 +203,7 @@ def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) ->
     aerial, load = np.abs(by_current - by_current.mean()).max(), np.abs(currents).max()
     if aerial < 0.1 * np.abs(by_current).max() or aerial < 0.05 * load:
         return classify(by_voltage)
-    # A large residual voltage shows an earth path even where no neutral behind the end is earthed.
-    earthed = abs(by_voltage.sum()) > 0.2 * np.abs(voltages[0]).max()
-    return classify(by_current, residual_share(by_voltage) if earthed else 0.0)
+    return classify(by_current, earth_share(by_current, voltages))
 
 
 def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[float, list[float]]:

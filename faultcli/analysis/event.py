@@ -66,7 +66,7 @@ class Event:
     @property
     def phasor_method(self) -> str:
         """The best phasor method for the ends that can be used."""
-        return "two-ended" if self.phasors.event and self.phasors.event.remote else "one-ended"
+        return "two-ended" if self.phasors.fit else "one-ended"
 
     def run(self, method: str) -> Outcome:
         if method not in self._outcomes:
@@ -83,7 +83,10 @@ class Event:
                 given: object
                 given, from_remote = self.waves.event(self.line, locator.ends, self._impedance())
             elif self.phasors.event is None:
-                return Outcome(method, self.phasors.status or "undetermined", self.phasors.reason)
+                study = self.phasors
+                return Outcome(method, study.status or "undetermined", study.reason, candidates_km=study.candidates_km)
+            elif method == "two-ended" and self.phasors.fit:
+                return judge(locator, self.phasors.fit, self.line)
             else:
                 given, from_remote = self.phasors.event, self.phasors.from_remote
             outcome = judge(locator, locator.function(given), self.line.reversed if from_remote else self.line)

@@ -6,7 +6,7 @@ import numpy as np
 
 from faultcli.analysis.circuits import Circuit, survey
 from faultcli.analysis.disturbance import power_frequency
-from faultcli.analysis.summaries import clock_time, duration, poles_open
+from faultcli.analysis.summaries import clock_time, poles_open
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 from faultcli.records.naming import Triple
@@ -141,7 +141,7 @@ def _circuit(record: Record, number: int, circuit: Circuit) -> CircuitInfo:
         fault_type=disturbance.fault_type,
         inception_s=inception_s,
         inception_time=clock_time(record, inception_s),
-        duration_s=duration(disturbance),
+        duration_s=disturbance.duration_s,
         fault_current_a=None if currents is None else float(np.abs(currents[1]).max()),
         poles_open_s=None if currents is None else poles_open(disturbance),
     )

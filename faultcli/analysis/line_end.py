@@ -27,6 +27,11 @@ class LineEnd:
     nominal_hz: float
 
     @property
+    def has_clock(self) -> bool:
+        """False for a CSV file whose time counts from nothing in particular."""
+        return self.record.has_date or self.record.start_ns > 0
+
+    @property
     def fast_stretches(self) -> list[Terminal]:
         return [terminal for terminal in self.stretches if terminal.rate_hz >= 0.98 * LOWEST_WAVE_RATE_HZ]
 
@@ -38,6 +43,15 @@ class LineEnd:
     def supports_phasors(self) -> bool:
         longest_s = max(terminal.duration_s for terminal in self.stretches)
         return bool(self.wiring.voltages) and longest_s * self.nominal_hz >= SHORTEST_RECORD_CYCLES
+
+
+def is_station(record: Record, end: End) -> bool:
+    """Whether a record's station is this end's, whatever the case and the punctuation."""
+    return bool(end.station) and _letters(record.station) == _letters(end.station or "")
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold())) or name
 
 
 def open_ends(
@@ -52,6 +66,12 @@ def open_ends(
         notices.extend(repairs)
         return LineEnd(name, record, wiring, stretches, power_frequency(record, stretches[0], stated_hz, notices))
 
+    other = line.remote if name == "local" else line.local
+    if described.station and other.station and not is_station(records[0], described) and is_station(records[0], other):
+        message = (
+            f"{records[0].source} is given as the {name} end, but is from {other.station}; distances may be mirrored"
+        )
+        notices.append(Notice("ends_swapped", message))
     ends, others = [], []
     for record in records:
         try:

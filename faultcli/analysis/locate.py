@@ -8,7 +8,7 @@ from faultcli.analysis.event import Event
 from faultcli.analysis.location import Location, MethodResult
 from faultcli.analysis.measurement import FILTERS
 from faultcli.analysis.outcome import Outcome
-from faultcli.analysis.summaries import summarise_ends, summarise_line
+from faultcli.analysis.summaries import summarise_ends, summarise_line, with_places, with_timing
 from faultcli.errors import UsageError
 from faultcli.grid.line import Line
 from faultcli.locators.table import LOCATORS, METHODS
@@ -42,7 +42,7 @@ def locate(
     choice = Choice(event.run(method), None, (event.run(method),)) if method in LOCATORS else choose(event)
     if method == "all":
         choice = replace(choice, consulted=tuple(map(event.run, LOCATORS)))
-    return _location(event, choice, method in LOCATORS, actual_km)
+    return with_places(with_timing(_location(event, choice, method in LOCATORS, actual_km), event), event.line)
 
 
 def _location(event: Event, choice: Choice, named: bool, actual_km: float | None) -> Location:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from faultcli.grid.line import Tower
 from faultcli.locators.estimate import NamedFront
 from faultcli.notices import Notice
 
@@ -59,6 +60,13 @@ class EndSummary:
 
 
 @dataclass(frozen=True)
+class LaterFault:
+    after_s: float  # the first one's inception
+    fault_type: str
+    evolved: bool  # from the first, before that was cleared; otherwise a new fault, as after a reclose
+
+
+@dataclass(frozen=True)
 class Location:
     """Where the fault is, or why that is not known. Distances count from the local end."""
 
@@ -77,6 +85,15 @@ class Location:
     error_percent: float | None = None
     fault_resistance_ohm: float | None = None
     clock_offset_s: float | None = None
+    fault_current_a: float | None = None  # into the fault, from both ends together
+    inception_time: str | None = None
+    inception_angle_deg: float | None = None  # of the faulted loop's voltage, as a sine wave
+    duration_s: float | None = None
+    later_faults: tuple[LaterFault, ...] = ()
+    nearest_tower: Tower | None = None
+    patrol: tuple[Tower, Tower] | None = None  # the towers that enclose the interval
+    distance_mi: float | None = None
+    interval_mi: tuple[float, float] | None = None
     estimates: tuple[MethodResult, ...] = ()
     fronts: tuple[NamedFront, ...] = ()
     ends: tuple[EndSummary, ...] = ()

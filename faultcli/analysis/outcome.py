@@ -46,7 +46,9 @@ def judge(locator: Locator, estimate: Estimate, line: Line) -> Outcome:
     notices = list(estimate.warnings)
     if high > length and locator.ends == 1:
         notices.append(Notice("near_far_end", "the interval reaches the far end: the fault may be at or past that bus"))
-    low, high, km = max(low, 0.0), min(high, length), min(max(estimate.distance_km, 0.0), length)
+    km, least = min(max(estimate.distance_km, 0.0), length), (high - low) / 4
+    # An interval that only just reaches onto the line must not be cut down to a false precision.
+    low, high = max(min(low, length - least), 0.0), min(max(high, least), length)
     if high - low > WIDE_SHARE * length:
         cure = "a record from the other end" if locator.ends == 1 else "better-known line data and transformers"
         share = (high - low) / length

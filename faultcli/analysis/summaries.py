@@ -1,19 +1,22 @@
 """What an engineer reports besides the distance."""
 
+import cmath
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from faultcli.analysis.disturbance import Disturbance
 from faultcli.analysis.event import Event
-from faultcli.analysis.location import EndSummary, LineSummary, SectionSummary
+from faultcli.analysis.location import EndSummary, LineSummary, Location, SectionSummary
 from faultcli.analysis.phasor_study import Seen
-from faultcli.grid.line import Line
+from faultcli.analysis.sequel import later_faults
+from faultcli.grid.line import KM_PER_MILE, Line
+from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 from faultcli.records.record import Record
 from faultcli.records.wiring import Signal, describe
-from faultcli.signals.fault_type import phases_of
-from faultcli.signals.timing import cleared_after
+from faultcli.signals.fault_type import loop_weights
 
 OPEN_OF_LOAD = 0.3  # a current that falls back to the load, rather than below this share of it, was not interrupted
 OPEN_OF_FAULT = 0.02  # on an unloaded line: what a CT's tail leaves of the fault current
@@ -42,6 +45,47 @@ def summarise_ends(event: Event) -> tuple[EndSummary, ...]:
             summary = replace(summary, first_front_time=time, wave_mode=waves[id(end)].mode)
         summaries.append(summary)
     return tuple(summaries)
+
+
+def with_timing(location: Location, event: Event) -> Location:
+    """Add when the fault began, how long it lasted, and what followed."""
+    study = event.phasors if event.studied("phasors") else None
+    if not (study and study.seen and location.fault_type):
+        return replace(location, inception_time=next((end.first_front_time for end in location.ends), None))
+    first = study.seen[0]
+    durations = [seen.disturbance.duration_s for seen in study.seen]
+    later = later_faults(first.end, first.disturbance)
+    notices = [
+        Notice(
+            "evolving_fault" if item.evolved else "later_fault",
+            f"{item.fault_type} follows after {item.after_s * 1e3:.0f} ms; the result is for the first fault",
+        )
+        for item in later
+    ]
+    loop_volts = first.measurement.before.phasors[:3] @ loop_weights(location.fault_type.replace("ABC", "AG"))
+    return replace(
+        location,
+        fault_current_a=study.fault_current_a,
+        inception_time=next(end.inception_time for end in location.ends if end.inception_s is not None),
+        inception_angle_deg=(math.degrees(cmath.phase(loop_volts)) + 90) % 360,
+        duration_s=max(filter(None, durations)) if all(durations) else None,
+        later_faults=later,
+        warnings=(*location.warnings, *notices),
+    )
+
+
+def with_places(location: Location, line: Line) -> Location:
+    """Add the distance in miles, and by the tower list."""
+    km, towers = location.distance_km, line.towers
+    if km is None or location.interval_km is None:
+        return location
+    low, high = location.interval_km
+    location = replace(location, distance_mi=km / KM_PER_MILE, interval_mi=(low / KM_PER_MILE, high / KM_PER_MILE))
+    if not towers:
+        return location
+    first = next((tower for tower in reversed(towers) if tower.km <= low), towers[0])
+    last = next((tower for tower in towers if tower.km >= high), towers[-1])
+    return replace(location, nearest_tower=min(towers, key=lambda tower: abs(tower.km - km)), patrol=(first, last))
 
 
 def _with_phasors(summary: EndSummary, seen: Seen) -> EndSummary:
@@ -78,11 +122,3 @@ def poles_open(disturbance: Disturbance) -> tuple[float | None, ...]:
         collapse[0] if collapse and collapse[1] < most else None
         for collapse, most in zip(disturbance.collapses, most_left, strict=True)
     )
-
-
-def duration(disturbance: Disturbance) -> float | None:
-    """How long the fault's current flowed, or None when it outlasts the record."""
-    collapses = [disturbance.collapses[phase] for phase in phases_of(disturbance.fault_type)]
-    if all(collapses):
-        return max(collapse[0] for collapse in collapses if collapse)
-    return cleared_after(disturbance.waves, disturbance.frequency_hz, disturbance.inception_s)

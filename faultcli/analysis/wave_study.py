@@ -10,8 +10,8 @@ from faultcli.analysis.line_end import LOWEST_WAVE_RATE_HZ, LineEnd
 from faultcli.errors import UndeterminedError
 from faultcli.grid.line import Line
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.two_ended_wave import arrival_gap
 from faultcli.locators.wave_event import EndWaves, WaveEvent
+from faultcli.records.clock import split_time_zones
 from faultcli.records.terminal import Terminal
 from faultcli.signals import fronts
 from faultcli.signals.fronts import Front, Scales
@@ -83,7 +83,9 @@ def study_waves(offered: list[LineEnd], line: Line) -> WaveStudy:
         return WaveStudy((), problems)
 
     def is_one_event(pair: tuple[_Burst, ...]) -> bool:
-        return abs(arrival_gap(pair[0].time_ns - pair[-1].time_ns)[0]) < 1.1 * line.edges_s[-1] + 2 * fronts.SEARCH_S
+        return (
+            abs(split_time_zones(pair[0].time_ns - pair[-1].time_ns)[0]) < 1.1 * line.edges_s[-1] + 2 * fronts.SEARCH_S
+        )
 
     chosen = next(filter(is_one_event, product(*candidates)), tuple(bursts[0] for bursts in candidates))
     scale_s = max(burst.scales.timing_scale_s() for burst in chosen)  # one for both ends, so that its bias cancels
@@ -200,7 +202,7 @@ def _read(end: LineEnd, burst: _Burst, scale_s: float, line: Line) -> WavesSeen:
         reflection=burst.reflection,
         from_behind=burst.from_behind,
         main_later_s=main.time_s - arrival.time_s if main else 0.0,
-        has_clock=end.record.has_date or end.record.start_ns > 0,
+        has_clock=end.has_clock,
     )
     return WavesSeen(end, burst.terminal, waves, scales, level, first)
 

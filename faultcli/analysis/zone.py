@@ -1,4 +1,4 @@
-"""Whether a disturbance is a fault on the line, a fault somewhere else, or no fault."""
+"""Whether a disturbance lies on the line, and on which side of an end."""
 
 import cmath
 import math
@@ -7,15 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from faultcli.grid.line import TYPICAL_CAPACITANCE_F_PER_KM, Line
+from faultcli.grid.line import Line
+from faultcli.locators.carried import unsure_capacitance
 from faultcli.locators.phasor_event import BEFORE, DURING, EndPhasors, I, V
 from faultcli.signals.sequences import to_phases
 
 # Of the ends' changes in current added by size: what passes through cancels to a few per cent, and what feeds a
 # fault on the line adds up to nearly all.
 INTERNAL_SHARE = 0.5
+THROUGH_SHARE = 0.15
 CLEAR_OF_NOISE = 5.0  # standard deviations
-CLEAR_DIRECTION = 0.5  # cosine of the angle to a pure source impedance
+CLEAR_DIRECTION = 0.5  # cosine of the angle to a typical source's
+SOURCE_RAD = math.radians(75)  # within 15 degrees of any source, and 60 of a load
+LEAST_CURRENT = 1e-3  # of the largest: what the recorder's own offsets and cross-talk amount to
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Balance:
     near: np.ndarray
     far: np.ndarray
     angle_rad: float  # by which the remote phasors were turned
+    noise_a: float
 
     @cached_property
     def inflow(self) -> np.ndarray:
@@ -33,18 +38,36 @@ class Balance:
         total = self.near[:, I] + self.far[:, I]
         return to_phases(total[DURING] - total[BEFORE])
 
-    @property
+    @cached_property
     def unsure_siemens(self) -> float:
         """Shunt admittance that the line may have beyond what its file says."""
-        farads = sum(s.length_km * (0.3 * s.c1 or TYPICAL_CAPACITANCE_F_PER_KM[s.kind]) for s in self.line.sections)
-        return 2 * math.pi * self.line.frequency_hz * farads
+        return 2 * math.pi * self.line.frequency_hz * unsure_capacitance(self.line, self.line.length_km)
+
+    @cached_property
+    def _changes(self) -> np.ndarray:
+        """Sizes [end, V or I]."""
+        return np.linalg.norm(
+            to_phases(np.array([end[DURING] - end[BEFORE] for end in (self.near, self.far)])), axis=-1
+        )
 
     @property
     def is_internal(self) -> bool:
-        near, far = (np.linalg.norm(to_phases(end[DURING] - end[BEFORE]), axis=1) for end in (self.near, self.far))
-        load = abs(self.near[BEFORE, I, 1])
-        unexplained = 2 * self.unsure_siemens * max(near[V], far[V]) + self.line.tolerances.ct * load
-        return bool(np.linalg.norm(self.inflow) > max(INTERNAL_SHARE * (near[I] + far[I]), unexplained))
+        unexplained = 2 * self.unsure_siemens * self._changes[:, V].max() + CLEAR_OF_NOISE * self.noise_a
+        unexplained += self.line.tolerances.ct * abs(self.near[BEFORE, I, 1])
+        return bool(np.linalg.norm(self.inflow) > max(INTERNAL_SHARE * self._changes[:, I].sum(), unexplained))
+
+    @property
+    def passes_through(self) -> bool:
+        """Whether the changes in both current and voltage cross the line as they would a healthy one."""
+        drop = (self.near[DURING] - self.near[BEFORE] - self.far[DURING] + self.far[BEFORE])[V, 1:]
+        currents_fit = np.linalg.norm(self.inflow) < THROUGH_SHARE * self._changes[:, I].sum()
+        return bool(currents_fit and np.linalg.norm(drop) * math.sqrt(3) < THROUGH_SHARE * self._changes[:, V].sum())
+
+    @property
+    def takes_power(self) -> bool:
+        """Whether the inflow is a resistance's, rather than the charging current of a line that is switched."""
+        power = to_phases(self.near[DURING, V]) @ self.inflow.conj()
+        return bool(power.real > abs(power.imag))
 
 
 def balance(line: Line, local: EndPhasors, remote: EndPhasors) -> Balance:
@@ -54,7 +77,18 @@ def balance(line: Line, local: EndPhasors, remote: EndPhasors) -> Balance:
         for way, end in ((line, local), (line.reversed, remote))
     )
     angle = cmath.phase(near[BEFORE, V, 1] * far[BEFORE, V, 1].conjugate())
-    return Balance(line, near, far * cmath.exp(1j * angle), angle)
+    noise = sum(end.sigma[BEFORE, I].max() + LEAST_CURRENT * np.abs(end.values[:, I]).max() for end in (local, remote))
+    return Balance(line, near, far * cmath.exp(1j * angle), angle, float(noise) + 1e-9)
+
+
+def aerial(phases: np.ndarray) -> np.ndarray:
+    """Phasors less their zero sequence."""
+    return phases - phases.mean(axis=-1, keepdims=True)
+
+
+def clear_change(end: EndPhasors) -> bool:
+    """Whether both the voltage and the current changed by more than their fits' errors."""
+    return bool((np.linalg.norm(aerial(end.change), axis=1) > CLEAR_OF_NOISE * np.hypot(*end.sigma).mean(axis=1)).all())
 
 
 def direction(end: EndPhasors) -> int:
@@ -63,10 +97,12 @@ def direction(end: EndPhasors) -> int:
     Change over change is minus the source's impedance for a fault in front, and plus the line's and the far source's
     for one behind. The zero sequence is left out, since a parallel circuit can reverse it.
     """
-    change = end.change - end.change.mean(axis=1, keepdims=True)
-    size = np.linalg.norm(change, axis=1)
-    if (size < CLEAR_OF_NOISE * np.hypot(*end.sigma).mean(axis=1)).any() or not size.all():
+    if not clear_change(end):
         return 0
-    # 75 degrees lies within 30 of any source, and within 60 of a load.
-    cosine = (-change[V] @ change[I].conj() * cmath.rect(1, -math.radians(75))).real / size.prod()
+    voltage, current = aerial(end.change)
+    cosine = (
+        (-voltage @ current.conj() * cmath.rect(1, -SOURCE_RAD)).real
+        / np.linalg.norm(voltage)
+        / np.linalg.norm(current)
+    )
     return 1 if cosine > CLEAR_DIRECTION else -1 if cosine < -CLEAR_DIRECTION else 0

@@ -16,17 +16,16 @@ _FORMS = "write 8.4+50.4j, or 51.1@80.5 for magnitude and degrees; add /km if it
 
 
 def line_from_options(
-    path: Path | None, length: float | None, z1: str | None, z0: str | None, unit: str
+    path: Path | None, length_km: float | None, z1: str | None, z0: str | None
 ) -> tuple[Line, list[Notice]]:
     if path:
-        if length or z1 or z0:
+        if length_km or z1 or z0:
             raise UsageError("give either --line, or --length with --z1 and --z0, not both")
         return read_line(path), []
-    if not (length and z1):
+    if not (length_km and z1):
         raise UsageError(
             "describe the line with --line FILE, or with --length, --z1 and --z0; `faultcli init` starts a file"
         )
-    length_km = length * (KM_PER_MILE if unit == "mi" else 1)
     positive = _per_km(z1, "--z1", length_km)
     if not X1_OHM_PER_KM[0] <= positive.imag <= X1_OHM_PER_KM[1]:
         raise UsageError(f"--z1 {z1} over {length_km:g} km is {positive.imag:.3g} Ω/km, which no line has; {_FORMS}")

@@ -6,7 +6,16 @@ import click
 
 from faultcli.analysis.locate import locate as locate_fault
 from faultcli.cli.line_options import line_from_options
-from faultcli.cli.options import FILE, Number, circuit_option, filter_option, format_option, reading_options
+from faultcli.cli.options import (
+    DISTANCE,
+    FILE,
+    LENGTH,
+    circuit_option,
+    filter_option,
+    format_option,
+    reading_options,
+    units_option,
+)
 from faultcli.cli.output import print_result
 from faultcli.errors import UndeterminedError, UsageError
 from faultcli.locators.table import METHODS
@@ -19,14 +28,15 @@ from faultcli.reports.wording import Distances
 @click.argument("local", type=FILE)
 @click.argument("remote", type=FILE, required=False)
 @click.option("--line", "line_path", type=FILE, metavar="FILE", help="The line file.")
-@click.option("--length", type=Number(1e-3, 5000), metavar="KM", help="Without a line file: the line's length.")
+@click.option("--length", type=LENGTH, metavar="KM", help="Without a line file: the line's length (or 75mi).")
 @click.option(
     "--z1", metavar="OHMS", help="Without a line file: primary ohms, as 8.4+50.4j, 51.1@80.5 or 0.07+0.42j/km."
 )
 @click.option("--z0", metavar="OHMS", help="Likewise, the zero-sequence impedance.")
 @click.option("--method", type=click.Choice(METHODS), default="auto", help="Default: auto. `all` shows every one.")
 @filter_option
-@click.option("--actual", type=Number(0), metavar="KM", help="Where the fault really was; adds the error.")
+@click.option("--actual", type=DISTANCE, metavar="KM", help="Where the fault really was; adds the error.")
+@units_option
 @circuit_option
 @format_option()
 @reading_options
@@ -40,6 +50,7 @@ def locate(
     method: str,
     filter_name: str,
     actual: float | None,
+    units: str,
     circuit: int | None,
     output_format: str,
     **reading: Any,
@@ -52,7 +63,7 @@ def locate(
       faultcli locate local.cfg remote.cfg --line line.toml --method all
       faultcli locate local.cfg --length 120 --z1 43.8@80 --z0 132@79.6
     """
-    line, notices = line_from_options(line_path, length, z1, z0, "km")
+    line, notices = line_from_options(line_path, length, z1, z0)
     if actual is not None and actual > line.length_km:
         raise UsageError(f"--actual {actual:g} is beyond the line's {line.length_km:g} km")
     records = [read_record(path, **reading) if path else None for path in (local, remote)]
@@ -65,7 +76,7 @@ def locate(
     def table(console: Any) -> Any:
         from faultcli.reports.location_table import location_table
 
-        return location_table(location, Distances(), method == "all", console.options.ascii_only)
+        return location_table(location, Distances(units), method == "all", console.options.ascii_only)
 
     print_result(location, output_format, table, lambda document: location_csv(document, method == "all"))
     if location.status == "undetermined":

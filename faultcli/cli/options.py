@@ -32,7 +32,23 @@ class _Seconds(click.ParamType):
         return float(found[1]) * {"ms": 1e-3, "us": 1e-6, "µs": 1e-6}.get(found[2], 1.0)
 
 
+class _Kilometres(Number):
+    """Kilometres, or miles with the suffix mi."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from faultcli.grid.line import KM_PER_MILE
+
+        text = str(value).strip().lower()
+        return super().convert(text.removesuffix("mi").removesuffix("km"), param, ctx) * (
+            KM_PER_MILE if text.endswith("mi") else 1
+        )
+
+
 SECONDS = _Seconds()
+LENGTH, DISTANCE = _Kilometres(1e-3, 5000), _Kilometres(0, 5000)
+units_option = click.option(
+    "--units", type=click.Choice(["km", "mi"]), default="km", help="Of distances in tables and pictures. Default: km."
+)
 
 
 def format_option(*more: str) -> Callable:

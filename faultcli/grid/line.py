@@ -51,9 +51,10 @@ class Tolerances:
     vt: float = 0.015  # a class 0.5 to 3P transformer, with the recorder's input
     ct: float = 0.02  # a 5P core: 1 % at rated current and 5 % at its limit
     z1: float = 0.04  # from tower geometry, which varies along the route
-    z0: float = 0.15  # earth resistivity and shield wires are seldom known better
+    z0: float = 0.12  # earth resistivity and shield wires are seldom known better
     length: float = 0.01  # route length against conductor length
     wave_speed: float | None = None  # by default it depends on where the speed comes from
+    impedance_scale: float = 0.0  # all impedances at once; the analysis sets it when the load contradicts them
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,6 +11,7 @@ from msgspec import Meta, field, structs
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
 from faultcli.grid.line import KM_PER_MILE, LIGHT_KM_PER_S, End, Line, Section, Tolerances
+from faultcli.grid.towers import read_towers
 
 TYPICAL_SOURCE_ANGLE_DEG = 85.0
 MAX_ELECTRICAL_LENGTH_RAD = math.pi  # half a wave is 3,000 km at 50 Hz: past it, a unit must be wrong
@@ -103,7 +105,7 @@ def read_line(path: str | Path) -> Line:
     )
     if (abs(line.z * line.y) ** 0.5 @ line.lengths_to(line.length_km)).max() > MAX_ELECTRICAL_LENGTH_RAD:
         raise InputError(f"{path}: the line is over half a wave long; check the units of its length, x and c keys")
-    return line
+    return replace(line, towers=read_towers(path.parent / table.towers, line.length_km)) if table.towers else line
 
 
 def build_sections(tables: tuple[SectionTable, ...]) -> tuple[Section, ...]:

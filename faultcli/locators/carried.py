@@ -19,10 +19,11 @@ STEP_KM = 1e-3  # for the slope along the line
 ANGLE_SHARE = 0.6  # of a transformer's error, in radians: 5P allows 1 % and 60 minutes, class 0.5 allows 20
 PHASE_SHARE, SET_SHARE = 0.8, 0.6  # each phase's own error, and the error that three of a kind share
 LEVEL_SHARE = 0.25  # the error changes between load and fault
-LEAST_ERROR = 3e-4  # of the largest phase: cross-talk and quantisation
+CROSS_TALK = 1e-3  # of the largest phase at the time
+RESOLUTION = 2e-4  # of the largest value at any time
 ROUTE_SHARE = math.sqrt(0.5)  # of a line-data error is common to the route, and as much differs on each side
 RESISTANCE_FACTOR = 3.0  # resistance follows the conductor's temperature, so it is less sure than reactance
-ASYMMETRY = 0.04  # of x1: how far an untransposed line's mutual reactances differ
+ASYMMETRY = 1.25  # of z1's error: how far an untransposed line's mutual reactances differ
 CAPACITANCE = 0.3  # shunt reactors and unlisted cables; the pre-fault current pins it down
 UNSTATED_CAPACITANCE = 1.0  # of the typical value, where a section gives none
 
@@ -60,6 +61,8 @@ def carry(line: Line, end: EndPhasors, km: float) -> Carried:
     along = ROUTE_SHARE * _line_errors(line, (measured + values) / 2, km)
     own = np.concatenate([_measurement_errors(line, end) @ here, along])
     slope = (measured @ further - values) / STEP_KM
+    drop = (values - measured) * np.repeat([line.tolerances.impedance_scale / 2, 0], 3)
+    along = np.concatenate([along, [drop]])
     return Carried(
         values.reshape(2, 2, 3), slope.reshape(2, 2, 3), own.reshape(-1, 2, 2, 3), along.reshape(-1, 2, 2, 3)
     )
@@ -102,6 +105,12 @@ def interval(line: Line, km: float, sigma_km: float) -> tuple[float, float]:
     return line.shifted(km, -ohms), line.shifted(km, ohms)
 
 
+def unsure_capacitance(line: Line, km: float) -> float:
+    """The standard deviation [F] of the capacitance up to a point."""
+    per_km = [CAPACITANCE * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind] for s in line.sections]
+    return float(line.lengths_to(km) @ per_km)
+
+
 def _measurement_errors(line: Line, end: EndPhasors) -> np.ndarray:
     """[error, state, channel], from the transformers and from the fits."""
     measured = end.values.reshape(2, 6)
@@ -110,20 +119,18 @@ def _measurement_errors(line: Line, end: EndPhasors) -> np.ndarray:
     gains = np.concatenate([gains, SET_SHARE / PHASE_SHARE * gains.reshape(2, 3, 2, 6).sum(axis=1)])
     size = np.abs(end.values)
     level = LEVEL_SHARE * relative * size.reshape(2, 6)
-    least = LEAST_ERROR * size.max(axis=(0, 2)).repeat(3) + 1e-6
+    least = CROSS_TALK * size.max(axis=2).repeat(3, axis=1) + RESOLUTION * size.max(axis=(0, 2)).repeat(3) + 1e-6
     noise = np.diag(np.sqrt(end.sigma.reshape(2, 6) ** 2 + level**2 + least**2).ravel()).reshape(12, 2, 6)
     return np.concatenate([gains, 1j * ANGLE_SHARE * gains, noise, 1j * noise])
 
 
 def _line_errors(line: Line, mean: np.ndarray, km: float) -> np.ndarray:
     """[error, state, carried value], to first order in the mean voltage and current along the way."""
-    lengths = line.lengths_to(km)
-    z0, z1, _ = (line.z @ lengths).tolist()
-    unsure = [CAPACITANCE * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind] for s in line.sections]
-    y = 2j * math.pi * line.frequency_hz * float(lengths @ unsure)
+    z0, z1, _ = line.impedance_to(km).tolist()
+    y = 2j * math.pi * line.frequency_hz * unsure_capacitance(line, km)
     of_z1, of_z0 = line.tolerances.z1 / 2, line.tolerances.z0 / 2
     series = [1j * of_z1 * z1.imag, RESISTANCE_FACTOR * of_z1 * z1.real + 0.1 * of_z1 * z1.imag]
-    series += [1j * of_z0 * z0.imag, 2 * of_z0 * z0.real, *[1j * ASYMMETRY * z1.imag] * 4]
+    series += [1j * of_z0 * z0.imag, 2 * of_z0 * z0.real, *[1j * ASYMMETRY * of_z1 * z1.imag] * 4]
     errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), 2, 2, 3), complex)
     errors[: len(series), :, V] = -np.array(series)[:, None, None] * (mean[:, 3:] @ _SERIES_PATTERNS)
     lost = np.array([y, y, y / 4, y / 4])[:, None, None] * (mean[:, :3] @ _SHUNT_PATTERNS)

@@ -17,7 +17,7 @@ from faultcli.locators.carried import root_interval
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.phasor_event import DURING, I, PhasorEvent, V
 from faultcli.notices import Notice
-from faultcli.signals.fault_type import loop_weights
+from faultcli.signals.fault_type import is_earth_loop, loop_weights
 
 OVERREACH = 0.05  # of the line: errors can push the root of a fault at a bus this far outside
 # The method has no shunt capacitance. Up to this share of the fault current, the interval covers its neglect.
@@ -30,7 +30,7 @@ def conjugate(event: PhasorEvent) -> Estimate:
     if any((s.z1, s.z0) != (section.z1, section.z0) for s in line.sections):
         raise UndeterminedError("it needs a uniform line, and this one's sections differ; use two-ended or hybrid")
     loop, z, length = loop_weights(event.fault_type), section.z1, line.length_km
-    k0 = (section.z0 - z) / (3 * z) if loop.sum() else 0.0
+    k0 = (section.z0 - z) / (3 * z) if is_earth_loop(event.fault_type) else 0.0
 
     def in_loop(phasors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return phasors[..., DURING, V, :] @ loop, phasors[..., DURING, I, :] @ (loop + k0)

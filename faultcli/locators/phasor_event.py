@@ -32,6 +32,17 @@ class EndPhasors:
         """[V or I, phase]"""
         return self.values[DURING] - self.values[BEFORE]
 
+    def scaled(self, gains: np.ndarray) -> "EndPhasors":
+        """With each channel [V or I, phase] multiplied."""
+        return EndPhasors(self.values * gains, self.sigma * np.abs(gains))
+
+    def reordered(self, order: tuple[int, ...], quantities: tuple[int, ...] = (V, I)) -> "EndPhasors":
+        """With phase `order[k]` in place k."""
+        values, sigma = self.values.copy(), self.sigma.copy()
+        for quantity in quantities:
+            values[:, quantity], sigma[:, quantity] = self.values[:, quantity, order], self.sigma[:, quantity, order]
+        return EndPhasors(values, sigma)
+
     def turned(self, angle_rad: float) -> "EndPhasors":
         return replace(self, values=self.values * cmath.exp(1j * angle_rad))
 

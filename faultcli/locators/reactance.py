@@ -13,13 +13,15 @@ from faultcli.locators.estimate import Estimate
 from faultcli.locators.phasor_event import DURING, I, PhasorEvent
 from faultcli.locators.single_end import aerial_change, earth_factor, polarised_estimate, profile
 from faultcli.locators.takagi import UNEVEN_ANGLES_RAD
+from faultcli.signals.fault_type import is_earth_loop
 
 
 def reactance(event: PhasorEvent) -> Estimate:
     along = profile(event)
 
     def compensated(phasors: np.ndarray, km: float) -> np.ndarray:
-        return phasors[..., DURING, I, :] @ (along.loop + along.loop.sum() * earth_factor(event.line, km))
+        k0 = earth_factor(event.line, km) if is_earth_loop(event.fault_type) else 0
+        return phasors[..., DURING, I, :] @ (along.loop + k0)
 
     km = event.line.length_km
     for _ in range(2):  # on a mixed line the earth factor depends on how far the fault is

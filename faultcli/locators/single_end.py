@@ -52,7 +52,9 @@ def profile(event: PhasorEvent) -> Profile:
 def aerial_change(phasors: np.ndarray, loop: np.ndarray) -> np.ndarray:
     """What the fault changed in the loop [..., V or I], with the zero sequence replaced by the other two."""
     weights = loop - loop.mean()
-    return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]) @ (weights * (loop @ loop) / (weights @ weights))
+    return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]) @ (
+        weights * np.vdot(loop, loop) / np.vdot(weights, weights)
+    )
 
 
 def polarised_estimate(

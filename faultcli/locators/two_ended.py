@@ -22,8 +22,11 @@ PRE_FAULT_WEIGHT = 0.3  # it fixes the clock angle, but is large and so brings t
 SCAN_POINTS = 201
 FAULT_ANGLE_SIGMA_RAD = 0.07  # tower footings and shield wires make a fault's path a little inductive
 # A parallel circuit, which no line file describes, induces a zero-sequence voltage. Its mutual impedance is about
-# 0.6·z0, and it carries up to a third of the fault's earth current.
-COUPLING = 0.1
+# 0.6·z0, and it carries up to a third of the fault's earth current: a standard deviation near z0's whole tolerance.
+COUPLING = 0.8
+# Errors that show in the residuals come with others that do not, such as a route that differs from its data. So the
+# interval grows with the misfit. Field records have misfits near 0.7, and lie 1 to 3 % from their references.
+SCALE_PER_MISFIT = 1.8
 _MOST_STEPS = 8
 _SETTLED = 1e-3  # of the line: the step after one this small would be under a millionth
 _SIGNS = np.array([-1, 1])[:, None]  # the ends' voltages are equal, and their currents add up
@@ -49,7 +52,7 @@ def two_ended(event: PhasorEvent) -> Estimate:
         reactive = (v @ i[0].conj() - i @ v[0].conj()).imag
         reactive[0] /= 2
         induced = np.zeros((2, 2, 2, 3), complex)
-        induced[:, DURING, V] = np.array([[1], [1j]]) * COUPLING * z0 * abs(currents[0].mean())
+        induced[:, DURING, V] = np.array([[1], [1j]]) * COUPLING * line.tolerances.z0 * z0 * abs(currents[0].mean())
         mismatch, reactive = np.concatenate([mismatch, induced]), np.concatenate([reactive, [0, 0]])
         equations = np.column_stack([mismatch[:, rows].real, mismatch[:, rows].imag, reactive])
         covariance = equations[3:].T @ equations[3:]
@@ -61,7 +64,7 @@ def two_ended(event: PhasorEvent) -> Estimate:
             break
     return Estimate(
         distance_km=km,
-        interval_km=interval(line, km, sigma_km * max(1.0, misfit)),
+        interval_km=interval(line, km, sigma_km * math.hypot(1, SCALE_PER_MISFIT * misfit)),
         resistance_ohm=fault_resistance(event.fault_type, voltages[0], currents[0]),
         misfit=misfit,
     )

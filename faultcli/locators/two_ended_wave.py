@@ -10,9 +10,8 @@ from faultcli.locators.wave_event import EndWaves, WaveEvent, transit_sigma_s
 from faultcli.locators.wave_position import ARRIVAL_GAP, echo_timings, named_fronts, position
 from faultcli.locators.wavelet import NO_ECHO_ODDS, by_echoes
 from faultcli.notices import Notice
+from faultcli.records.clock import split_time_zones
 
-ZONE_STEP_NS = 15 * 60 * 10**9  # time zones differ by whole quarter hours
-WIDEST_ZONE_GAP_NS = 26 * 3600 * 10**9
 CLOCK_SIGMA_S = 0.15e-6  # two satellite clocks with their cabling
 TRANSIT_SIGMAS = 3.0  # a gap within this many standard deviations of the transit time may be the whole line
 CLEAR_POLARITY = 0.5  # cosine between the two ends' phase patterns
@@ -27,7 +26,7 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
     line, ends = event.line, (event.local, event.remote)
     if all(end.from_behind for end in ends):
         raise ExternalError("the first wave came out of the bus at both ends, as from a fault on a parallel line")
-    gap_s, zone_s = arrival_gap(ends[0].arrival_ns - ends[1].arrival_ns)
+    gap_s, zone_s = split_time_zones(ends[0].arrival_ns - ends[1].arrival_ns)
     gap_sigma_s = math.hypot(ends[0].sigma_s, ends[1].sigma_s, CLOCK_SIGMA_S)
     transit_s, slack_s = float(line.edges_s[-1]), TRANSIT_SIGMAS * math.hypot(transit_sigma_s(line), gap_sigma_s)
     # Currents count into the line at both ends: a fault on it draws them alike, and a passing wave oppositely.
@@ -68,12 +67,6 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
         warnings.append(Notice("time_zone", message))
     fronts = named_fronts(ends, confirming)
     return Estimate(km, interval_km, clock_offset_s=-zone_s, fronts=fronts, warnings=tuple(warnings))
-
-
-def arrival_gap(gap_ns: int) -> tuple[float, float]:
-    """A difference between two clocks' readings [s], split into the rest and whole time zones."""
-    zones = round(gap_ns / ZONE_STEP_NS) if abs(gap_ns) <= WIDEST_ZONE_GAP_NS else 0
-    return (gap_ns - zones * ZONE_STEP_NS) / 1e9, zones * ZONE_STEP_NS / 1e9
 
 
 def _without_clocks(event: WaveEvent, ends: tuple[EndWaves, EndWaves], agreement: float, stamps_s: float) -> Estimate:

@@ -5,6 +5,8 @@ from datetime import date, datetime, timedelta
 
 NS_PER_S = 10**9
 NS_PER_DAY = 86_400 * NS_PER_S
+_ZONE_STEP_NS = 15 * 60 * NS_PER_S  # time zones differ by whole quarter hours
+_WIDEST_ZONE_GAP_NS = 26 * 3600 * NS_PER_S
 _EPOCH = datetime(1970, 1, 1)
 _LAST_CENTURY_FROM = 70  # two-digit years: 70 to 99 are 19xx
 _YEARS = range(1900, 2200)
@@ -48,6 +50,12 @@ def parse_utc_offset(code: str) -> int | None:
     if not found or int(found[2]) > 14:
         return None
     return (-1 if found[1] == "-" else 1) * (3600 * int(found[2]) + 60 * int(found[3] or 0))
+
+
+def split_time_zones(gap_ns: int) -> tuple[float, float]:
+    """A difference between two clocks' readings, split into the rest and whole time zones, both in seconds."""
+    zones = round(gap_ns / _ZONE_STEP_NS) if abs(gap_ns) <= _WIDEST_ZONE_GAP_NS else 0
+    return (gap_ns - zones * _ZONE_STEP_NS) / NS_PER_S, zones * _ZONE_STEP_NS / NS_PER_S
 
 
 def format_instant(ns: int, pattern: str = "%Y-%m-%dT%H:%M:%S", digits: int | None = None) -> str:

@@ -15,6 +15,8 @@ LOCATION_COLUMNS = (
     "interval_low_km",
     "interval_high_km",
     "distance_from_remote_km",
+    "distance_mi",
+    "nearest_tower",
     "candidates_km",
     "fault_type",
     "region",
@@ -23,6 +25,9 @@ LOCATION_COLUMNS = (
     "error_km",
     "error_percent",
     "clock_offset_s",
+    "fault_current_a",
+    "inception_time",
+    "duration_s",
     "reason",
     "warnings",
 )
@@ -45,7 +50,8 @@ def flat(result: Document) -> Document:
     """A result with its interval and warnings in cells of their own."""
     low, high = result.get("interval_km") or (None, None)
     codes = [warning["code"] for warning in result.get("warnings", ())]
-    return result | {"interval_low_km": low, "interval_high_km": high, "warnings": codes}
+    tower = (result.get("nearest_tower") or {}).get("name")
+    return result | {"interval_low_km": low, "interval_high_km": high, "warnings": codes, "nearest_tower": tower}
 
 
 def location_csv(location: Document, every_method: bool) -> str:

@@ -75,16 +75,24 @@ def headline(location: Location, distances: Distances) -> str:
 def location_facts(location: Location, distances: Distances) -> list[Fact]:
     local, remote = end_names(location)
     method = location.method and location.method + (f": {location.method_reason}" if location.method_reason else "")
+    angle = shown(location.inception_angle_deg, "at {:.0f}° of the voltage")
+    inception, tower = ", ".join(filter(None, (location.inception_time, angle))), location.nearest_tower
     return [
         ("Reason", sentence(location.reason)),
         (f"From {local}", distances.one(location.distance_km)),
         (f"From {remote}", distances.one(location.distance_from_remote_km)),
         ("95 % interval", distances.span(location.interval_km)),
         ("Candidates", " or ".join(str(distances.one(km)) for km in location.candidates_km or ())),
+        ("Nearest tower", f"{tower.name}, at {distances.one(tower.km)}" if tower else None),
+        ("Patrol", location.patrol and " to ".join(item.name for item in location.patrol)),
         ("Error", distances.error(location.error_km, location.error_percent)),
         ("Region", location.region),
         ("Fault type", location.fault_type),
         ("Fault resistance", shown(location.fault_resistance_ohm, "{:.1f} Ω")),
+        ("Fault current", amperes(location.fault_current_a)),
+        ("Inception", inception or None),
+        ("Duration", shown(location.duration_s, "{:.0f} ms", 1e3)),
+        ("Then", "; ".join(f"{item.fault_type} after {item.after_s * 1e3:.0f} ms" for item in location.later_faults)),
         ("Method", method),
         ("Remote clock", _clock(location.clock_offset_s)),
     ]
@@ -98,7 +106,7 @@ def end_facts(end: EndSummary) -> list[Fact]:
     return [
         ("Voltages", ", ".join(end.voltages or ())),
         ("Currents", ", ".join(end.currents or ())),
-        ("Fault current", amperes(end.fault_current_a)),
+        ("Current", amperes(end.fault_current_a)),
         ("Poles opened", poles(end.poles_open_s)),
         ("Phasor window", window),
         ("First front", end.first_front_time and f"{end.first_front_time[11:]}, mode {end.wave_mode}"),

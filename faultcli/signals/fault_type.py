@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from faultcli.signals.sequences import TO_SEQUENCES
+
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 _PAIRS = ("AB", "BC", "CA")
 # The changes of the three line-to-line quantities are as 1 : 1 : 0 for one phase to earth, 1 : 0.5 : 0.5 between
@@ -11,24 +13,38 @@ THREE_PHASE_ABOVE = 0.8
 # Untransposed lines and unequal transformers give a fault between phases a residual of a few per cent.
 EARTH_ABOVE = 0.1
 EARTH_ABOVE_WHEN_BALANCED = 0.45
+DISPLACED_NEUTRAL = 0.2  # residual over phase voltage: more than any VT's error
+STIFFEST_EARTHING = 5.0  # a source's z1 over its z0
 
 
-def classify(change: np.ndarray, earth_evidence: float = 0.0) -> str:
+def classify(change: np.ndarray, residual: float | None = None, of_both_ends: bool = False) -> str:
     """The type that fits the change in three currents, or in three voltages at an end with no source.
 
     Differences between phases leave out the zero sequence, whose share differs from end to end, and do not depend on
-    the phase rotation. `earth_evidence` is `residual_share` of another quantity, for an end with no earthed neutral.
+    the phase rotation. `residual` replaces the change's own `residual_share` as the evidence of an earth path.
+    The sum `of_both_ends` has none of the line's own asymmetry in it, so half as much is enough there.
     """
     pairs = np.abs(change - change[[1, 2, 0]])
     least = pairs.min() / (pairs.max() + 1e-30)
-    residual = max(residual_share(change), earth_evidence)
+    residual = residual_share(change) if residual is None else residual
     if least < ONE_PHASE_BELOW:
         return "CAB"[int(pairs.argmin())] + "G"
     if least > THREE_PHASE_ABOVE and residual < EARTH_ABOVE_WHEN_BALANCED:
         return "ABC"
     if least > THREE_PHASE_ABOVE:  # a strong earth path: the healthy phase is the one that changed least
         return _PAIRS[(int(np.abs(change).argmin()) + 1) % 3] + "G"
-    return _PAIRS[int(pairs.argmax())] + ("G" if residual > EARTH_ABOVE else "")
+    return _PAIRS[int(pairs.argmax())] + ("G" if residual > EARTH_ABOVE / (1 + of_both_ends) else "")
+
+
+def earth_share(current_change: np.ndarray, voltages: np.ndarray) -> float:
+    """The evidence of an earth path, from the change in current and the voltages [before or during, phase].
+
+    A saturated CT makes a residual current with no residual voltage. An end with no earthed neutral has the reverse.
+    """
+    by_current, by_voltage = residual_share(current_change), residual_share(voltages[1] - voltages[0])
+    if abs((voltages[1] - voltages[0]).sum()) > DISPLACED_NEUTRAL * np.abs(voltages[0]).max():
+        return max(by_current, by_voltage)
+    return min(by_current, STIFFEST_EARTHING * by_voltage)
 
 
 def residual_share(change: np.ndarray) -> float:
@@ -46,9 +62,15 @@ def relabelled(fault_type: str, order: tuple[int, ...]) -> str:
     return next(t for t in FAULT_TYPES if set(phases_of(t)) == phases and ("G" in t) == ("G" in fault_type))
 
 
+def is_earth_loop(fault_type: str) -> bool:
+    return len(phases_of(fault_type)) == 1
+
+
 def loop_weights(fault_type: str) -> np.ndarray:
-    """The faulted loop: one phase to earth, or the difference of two phases."""
+    """The faulted loop: one phase to earth, the difference of two phases, or the positive sequence of all three."""
+    if fault_type == "ABC":
+        return TO_SEQUENCES[1]
     weights = np.zeros(3)
-    phases = phases_of(fault_type)[:2]
+    phases = phases_of(fault_type)
     weights[phases] = [1, -1][: len(phases)]
     return weights

@@ -1,0 +1,76 @@
+"""Putting back what a saturated CT or a clipped input took from a waveform."""
+
+import math
+
+import numpy as np
+
+from faultcli.signals.waveforms import Waveforms, moving_max
+
+OFFSET_CYCLES = (0.6, 2.0, 12.0)  # time constants whose sum can follow any network's decaying offset
+DISTORTED = 0.012  # of the peak, RMS: a current that a sinusoid and an offset fit better than this is sound
+# Magnetising current grows e-fold over this share of the flux's swing. Soft and hard cores lie within the range.
+KNEE_WIDTHS = np.array([0.012, 0.02, 0.035, 0.06, 0.1, 0.17])
+EXPLAINED = 0.7  # of the distortion's energy, for the core to be its cause rather than ringing or an arc
+LEAST_LOSS = 0.03  # of the peak: a protection core's ordinary error stays below
+FLAT_WITHIN, FLAT_CYCLES = 1e-3, 0.055  # a sine wave stays this close to its peak for only 0.014 cycles
+
+
+def desaturated(window: Waveforms, frequency_hz: float) -> np.ndarray | None:
+    """The primary current behind one saturated secondary current, or None if it shows no saturation.
+
+    The core's flux is the integral of the secondary current, and the current that the core takes is a steep function
+    of that flux. So the loss can be fitted beside the sinusoid and its offset, with only the knee's width to search.
+    """
+    (current,) = window.values
+    basis = np.linalg.qr(_fault_current_basis(window, frequency_hz))[0]
+    distortion = current - basis @ (current @ basis)
+    peak, energy = np.abs(current).max(), distortion @ distortion
+    if window.count < 14 or not energy > window.count * (DISTORTED * peak) ** 2:
+        return None
+    flux = np.cumsum(current) - current / 2
+    ends = np.array([flux - flux.max(), flux.min() - flux]) / np.ptp(flux)
+    taken = np.exp(ends / KNEE_WIDTHS[:, None, None]) * np.array([[1], [-1]])  # [width, polarity, sample]
+    # The slopes take up the burden's inductance and the recorder's filter, which shift the loss against the flux.
+    shapes = np.concatenate([taken, np.gradient(taken, axis=-1)], axis=1)
+    rest = shapes - shapes @ basis @ basis.T
+    best: tuple[float, np.ndarray | None] = (EXPLAINED * energy, None)
+    for used in ([0, 2], [1, 3], [0, 1, 2, 3]):  # one polarity, as an offset drives it, or both
+        gram = rest[:, used] @ rest[:, used].transpose(0, 2, 1) + 1e-9 * np.eye(len(used))
+        match = -rest[:, used] @ distortion
+        sizes = np.linalg.solve(gram, match[..., None])[..., 0]
+        gains = np.where((sizes[:, : len(used) // 2] > 0).all(axis=1), np.sum(sizes * match, axis=1), 0)
+        k = int(gains.argmax())
+        if gains[k] > best[0] + (energy - best[0]) / 2 * (len(used) > 2):  # twice the terms must halve what is left
+            best = (float(gains[k]), sizes[k] @ shapes[k, used])
+    loss = best[1]
+    # The flux is also at an extreme where the window begins, so the fault's own first transient can pass for a loss.
+    settled = round(window.rate_hz / frequency_hz / 4)
+    return current + loss if loss is not None and np.abs(loss[settled:]).max() > LEAST_LOSS * peak else None
+
+
+def clipped_samples(window: Waveforms, frequency_hz: float) -> np.ndarray:
+    """A mask [channel, sample] of flat tops at each channel's extremes."""
+    run = max(3, math.ceil(FLAT_CYCLES * window.rate_hz / frequency_hz))
+    high, low = window.values.max(axis=1, keepdims=True), window.values.min(axis=1, keepdims=True)
+    slack = FLAT_WITHIN * (high - low) / 2
+    at_limit = np.array([window.values > high - slack, window.values < low + slack])
+    # A saturated CT's current is flat too, but near zero.
+    at_limit &= np.abs([high, low]) > (high - low) / 4
+    has_run = (~moving_max(~at_limit, run)).any(axis=-1, keepdims=True)
+    return (at_limit & has_run).any(axis=0)
+
+
+def unclipped(window: Waveforms, mask: np.ndarray, frequency_hz: float) -> np.ndarray | None:
+    """One channel, with its flat tops taken from a fit to the rest. None if they were only coarsely quantised peaks."""
+    (values,) = window.values
+    basis = _fault_current_basis(window, frequency_hz)
+    whole = np.where(mask, basis @ np.linalg.lstsq(basis[~mask], values[~mask])[0], values)
+    return whole if (np.abs(whole) - np.abs(values)).max() > LEAST_LOSS * np.abs(values).max() else None
+
+
+def _fault_current_basis(window: Waveforms, frequency_hz: float) -> np.ndarray:
+    cycles = np.arange(window.count) * frequency_hz / window.rate_hz
+    offsets = OFFSET_CYCLES if cycles[-1] > 1.5 else OFFSET_CYCLES[::2]
+    return np.column_stack(
+        [np.cos(2 * math.pi * cycles), np.sin(2 * math.pi * cycles), np.exp(-cycles[:, None] / offsets)]
+    )
