@@ -90,7 +90,7 @@ def bus_waveforms(record: Record, network: Network, notices: list[Notice]) -> li
 def _sets(record: Record, quantity: Quantity) -> list[tuple[str, tuple[ChannelName, ...]]]:
     """Labels and 1-based numbers of the three-phase sets and residual channels, in the record's order."""
     triples = [triple for triple in find_triples(record.analog) if triple.quantity == quantity and triple.measured]
-    sets = [(triple.label, triple.indexes) for triple in triples]
+    sets = [(triple.label, triple.indexes) for triple in triples if not triple.auxiliary]
     taken = {index for triple in triples for index in triple.indexes}
     for index, channel in enumerate(record.analog):
         label = residual_label(channel)

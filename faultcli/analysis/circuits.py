@@ -60,8 +60,8 @@ def list_circuits(record: Record) -> list[Circuit]:
     triples = [triple for triple in triples if all(record.analog[index].extremes() for index in triple.indexes)]
     voltages = [triple for triple in triples if triple.quantity == "voltage"]
     if len(voltages) > 1:
-        swings = [_swing(record, triple) for triple in voltages]
-        voltages = [t for t, swing in zip(voltages, swings, strict=True) if swing >= LIVE_SHARE * max(swings)]
+        swings = [swing(record, triple) for triple in voltages]
+        voltages = [t for t, size in zip(voltages, swings, strict=True) if size >= LIVE_SHARE * max(swings)]
     circuits = [Circuit(voltages_for(t, voltages), t) for t in triples if t.quantity == "current"]
     return circuits or [Circuit(triple, None) for triple in voltages]
 
@@ -77,13 +77,13 @@ def survey(record: Record, stated_hz: float | None = None) -> list[Circuit]:
         except UndeterminedError as error:
             found.append(Circuit(circuit.voltages, circuit.currents, problem=str(error)))
 
-    def rank(circuit: Circuit) -> tuple[bool, bool, float]:
+    def rank(circuit: Circuit) -> tuple[bool, bool, bool, float]:
         triple = circuit.currents or circuit.voltages
         assert triple is not None
         size = (
-            float(np.abs(circuit.change).max()) if circuit.disturbance else _swing(record, triple, primary=True) * 1e-9
+            float(np.abs(circuit.change).max()) if circuit.disturbance else swing(record, triple, primary=True) * 1e-9
         )
-        return triple.measured, circuit.fault_type is not None, size
+        return triple.measured, circuit.fault_type is not None, not triple.auxiliary, size
 
     return sorted(found, key=rank, reverse=True)
 
@@ -128,21 +128,27 @@ def numbered(record: Record, circuits: list[Circuit], number: int) -> Circuit:
     return circuits[number - 1]
 
 
-def _choose(record: Record, circuits: list[Circuit], table: str, number: int | None) -> Circuit:
-    if number:
-        return numbered(record, circuits, number)
-    first = circuits[0]
-    size = np.abs(first.change).max()
-    rivals = [
+def rivals_of_first(circuits: list[Circuit]) -> list[Circuit]:
+    """The other circuits of a survey that may as well be the faulted line, or a part of it."""
+    size = np.abs(circuits[0].change).max()
+    return [
         circuit
         for circuit in circuits[1:]
         if circuit.fault_type
         and circuit.currents
         and circuit.currents.measured
+        and not circuit.currents.auxiliary
         and np.abs(circuit.change).max() > RIVAL_SHARE * size
         and not circuit.looks_backward
         and not _is_part_or_copy(circuit, circuits)
     ]
+
+
+def _choose(record: Record, circuits: list[Circuit], table: str, number: int | None) -> Circuit:
+    if number:
+        return numbered(record, circuits, number)
+    first, rivals = circuits[0], rivals_of_first(circuits)
+    size = np.abs(first.change).max()
     if first.looks_backward and len(rivals) == 1 and np.abs(rivals[0].change).max() > (1 - SAME_CURRENT) * size:
         return rivals[0]  # the same current enters the bus by one line and leaves by the faulted one
     if not rivals:
@@ -178,7 +184,7 @@ def _names(record: Record, circuit: Circuit) -> str:
     return ", ".join(describe(record, signal) for signal in (*(wiring.voltages or ()), *(wiring.currents or ())))
 
 
-def _swing(record: Record, triple: Triple, primary: bool = False) -> float:
+def swing(record: Record, triple: Triple, primary: bool = False) -> float:
     """Peak to peak. In the recorder's own units, inputs compare across voltage levels."""
     channels = [record.analog[index] for index in triple.indexes]
     factors = [to_primary(c, triple.quantity) if primary or not c.is_secondary else 1e3 for c in channels]

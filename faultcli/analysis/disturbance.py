@@ -14,7 +14,7 @@ from faultcli.signals import timing
 from faultcli.signals.fault_type import classify, earth_share, phases_of
 from faultcli.signals.frequency import measure_frequency, nominal_frequency
 from faultcli.signals.phasors import Fit, steady, tapered
-from faultcli.signals.sequences import to_sequences
+from faultcli.signals.sequences import aerial, to_sequences
 from faultcli.signals.waveforms import Waveforms
 
 KEPT_SAMPLES_PER_CYCLE = 128  # a faster record is averaged down to this once, for all phasor work
@@ -28,6 +28,9 @@ SETTLING = 0.25  # the anti-alias filter's and the first waves' transient
 LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' drift outweighs the noise
 END_GUARD = 0.06
 
+CLEAR_CHANGE = 5.0  # standard deviations
+# An end's aerial change in current, over its load or its earth current. Below these it is the load's own reaction.
+WEAK_INFEED, NO_INFEED = 0.5, 0.05
 FAULT_SAG = 0.1  # load alone keeps the voltage within 10 %
 FAULT_CHANGE_OF_LOAD = 0.05  # an unbalanced change in current smaller than this share of the load is ordinary
 FAULT_LAG_RAD = math.radians(55)  # a line's current lags by more than any load's
@@ -64,6 +67,13 @@ class Disturbance:
         return steady(self.window(-PRE_FAULT_CYCLES / frequency_hz, -PRE_FAULT_GUARD / frequency_hz), frequency_hz)
 
     @cached_property
+    def developed_s(self) -> float:
+        """How long the fault took to grow to its size, as through a tree or a tracking insulator. Mostly no time."""
+        window = self.window(0, LONGEST_FAULT_WINDOW / self.frequency_hz).rows(slice(-3, None))
+        load = self._before.phasors[-3:, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
+        return timing.growth_time(replace(window, values=window.values - math.sqrt(2) * load.real), self.frequency_hz)
+
+    @cached_property
     def collapses(self) -> list[tuple[float, float] | None]:
         """For each phase, how long after the inception its current collapsed, and the peak that was left."""
         if not self.terminal.wiring.currents:
@@ -74,8 +84,9 @@ class Disturbance:
     @cached_property
     def change_s(self) -> float | None:
         """How long after the inception the waveforms changed again, if within the longest window."""
-        horizon_s = self.inception_s + (LONGEST_FAULT_WINDOW + 0.5) / self.frequency_hz
-        change_s = timing.next_change(self.waves, self.frequency_hz, self.inception_s, horizon_s)
+        start_s = self.inception_s + self.developed_s
+        horizon_s = start_s + (LONGEST_FAULT_WINDOW + 0.5) / self.frequency_hz
+        change_s = timing.next_change(self.waves, self.frequency_hz, start_s, horizon_s)
         return change_s and change_s - self.inception_s
 
     @cached_property
@@ -83,7 +94,8 @@ class Disturbance:
         """How long the fault's first state lasts, as far as phasors should use it."""
         ends = [item[0] for item in self.collapses if item] + [self.change_s or math.inf]
         last_s = self.waves.end_s - self.inception_s + 0.5 / self.waves.rate_hz
-        return min(min(ends) - END_GUARD / self.frequency_hz, LONGEST_FAULT_WINDOW / self.frequency_hz, last_s)
+        longest_s = self.developed_s + LONGEST_FAULT_WINDOW / self.frequency_hz
+        return min(min(ends) - END_GUARD / self.frequency_hz, longest_s, last_s)
 
     @cached_property
     def duration_s(self) -> float | None:
@@ -94,12 +106,19 @@ class Disturbance:
         return timing.cleared_after(self.waves, self.frequency_hz, self.inception_s)
 
     @cached_property
+    def _rough_fits(self) -> tuple[Fit, Fit]:
+        cycle_s, start_s = 1 / self.frequency_hz, self.developed_s
+        end_s = min(max(self.steady_s, start_s + 0.8 * cycle_s), start_s + 2 * cycle_s)
+        return self._before, tapered(self.window(start_s + 0.1 * cycle_s, end_s), self.frequency_hz)
+
+    @cached_property
+    def _before(self) -> Fit:
+        return self.before(self.frequency_hz)
+
+    @cached_property
     def rough(self) -> np.ndarray:
         """Phasors [before or during, set, phase] of the first cycle or so: enough to tell what kind of event it is."""
-        cycle_s = 1 / self.frequency_hz
-        end_s = min(max(self.steady_s, 0.8 * cycle_s), 2 * cycle_s)
-        during = tapered(self.window(0.1 * cycle_s, end_s), self.frequency_hz)
-        return np.array([self.before(self.frequency_hz).phasors, during.phasors]).reshape(2, -1, 3)
+        return np.array([fit.phasors for fit in self._rough_fits]).reshape(2, -1, 3)
 
     @property
     def rough_voltages(self) -> np.ndarray | None:
@@ -111,7 +130,22 @@ class Disturbance:
 
     @cached_property
     def is_fault(self) -> bool:
-        return looks_like_fault(self.rough_voltages, self.rough_currents)
+        before, during = self._rough_fits
+        # A spare input's noise, or a channel that holds no waveform, has changes that no sinusoid fits.
+        is_real = np.abs(during.phasors - before.phasors) > CLEAR_CHANGE * np.hypot(before.sigma, during.sigma)
+        currents = self.rough_currents if is_real[-3:].any() else None
+        if currents is not None and self._only_falls(float(np.abs(currents[0]).max())):
+            return False
+        return bool(is_real.any()) and looks_like_fault(self.rough_voltages, currents)
+
+    def _only_falls(self, load_a: float) -> bool:
+        """Whether a current is cut within a cycle, and none has risen. Poles that open in turn look unbalanced."""
+        cycle_s = 1 / self.frequency_hz
+        if self.steady_s > cycle_s:
+            return False
+        first, second = (np.abs(self.window(k * cycle_s, (k + 1) * cycle_s).values[-3:]) for k in (0, 1))
+        is_cut = second.size > 0 and second.max(axis=1).min() < 2 * CUT_OFF * load_a
+        return bool(is_cut and first.max() < 1.2 * math.sqrt(2) * load_a)
 
     @cached_property
     def fault_type(self) -> str:
@@ -176,7 +210,8 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
         sag = float(np.max(1 - sizes[1, live] / sizes[0, live], initial=0))
         if currents is None:
             return sag > FAULT_SAG and bool(sizes[1].max() > DEAD * sizes[0].max())
-    assert currents is not None
+    if currents is None:
+        return False
     before, during = np.abs(currents)
     change = currents[1] - currents[0]
     rise, load = (during - before).max(), before.max()
@@ -200,8 +235,10 @@ def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) ->
     by_voltage, by_current = voltages[1] - voltages[0], currents[1] - currents[0]
     if np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max():
         return classify(by_current)  # closed onto the fault: the voltages' change is the closing itself
-    aerial, load = np.abs(by_current - by_current.mean()).max(), np.abs(currents).max()
-    if aerial < 0.1 * np.abs(by_current).max() or aerial < 0.05 * load:
+    feeds_a = np.abs(aerial(by_current)).max()
+    against_a = max(np.abs(by_current).max(), np.abs(currents[0]).max())
+    sags = np.abs(aerial(by_voltage)).max() > FAULT_SAG / 2 * np.abs(voltages[0]).max()
+    if feeds_a < (WEAK_INFEED if sags else NO_INFEED) * against_a:
         return classify(by_voltage)
     return classify(by_current, earth_share(by_current, voltages))
 

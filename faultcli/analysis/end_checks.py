@@ -7,13 +7,13 @@ import numpy as np
 
 from faultcli.analysis.disturbance import DEAD
 from faultcli.analysis.line_end import LineEnd
-from faultcli.analysis.zone import aerial, clear_change
+from faultcli.analysis.zone import clear_change
 from faultcli.errors import UndeterminedError
 from faultcli.grid.line import Line
 from faultcli.locators.phasor_event import BEFORE, DURING, EndPhasors, I, V
 from faultcli.notices import Notice
 from faultcli.records.units import parse_unit
-from faultcli.signals.sequences import to_sequences
+from faultcli.signals.sequences import aerial, to_sequences
 
 MEASURABLE = 30.0  # standard deviations: enough to read a phasor's size to 3 % and its angle to 2 degrees
 LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own errors rule

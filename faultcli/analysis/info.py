@@ -11,6 +11,7 @@ from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 from faultcli.records.naming import Triple
 from faultcli.records.record import Channel, Record
+from faultcli.records.relay_header import RelayLocation, relay_locations
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class RecordInfo:
     analog: tuple[AnalogInfo, ...]
     digital: tuple[DigitalInfo, ...]
     circuits: tuple[CircuitInfo, ...]
+    relay_locations: tuple[RelayLocation, ...]
     warnings: tuple[Notice, ...]
 
 
@@ -100,6 +102,7 @@ def describe_record(record: Record) -> RecordInfo:
         analog=tuple(_analog(number, channel) for number, channel in enumerate(record.analog, 1)),
         digital=_digital(record),
         circuits=tuple(_circuit(record, number, circuit) for number, circuit in enumerate(circuits, 1)),
+        relay_locations=relay_locations(record.header),
         warnings=tuple(notices),
     )
 

@@ -113,7 +113,8 @@ def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wirin
 
 
 def _window(disturbances: list[Disturbance], frequency_hz: float, filter_name: str) -> tuple[float, float]:
-    cycles = min(disturbance.steady_s for disturbance in disturbances) * frequency_hz
+    developed_s = max(disturbance.developed_s for disturbance in disturbances)
+    cycles = (min(disturbance.steady_s for disturbance in disturbances) - developed_s) * frequency_hz
     if filter_name == "auto":
         start, needed = min(SETTLING, cycles / 6), SHORTEST_WINDOW_CYCLES
     else:
@@ -124,4 +125,4 @@ def _window(disturbances: list[Disturbance], frequency_hz: float, filter_name: s
         raise UndeterminedError(
             f"the fault's first state lasts {max(cycles, 0):.1f} cycles, and --filter {filter_name} needs {needed:.1f}"
         )
-    return start / frequency_hz, cycles / frequency_hz
+    return developed_s + start / frequency_hz, developed_s + cycles / frequency_hz

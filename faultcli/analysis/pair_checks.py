@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultcli.analysis.end_checks import ALIKE, UNLIKE, coherence
-from faultcli.analysis.zone import Balance, aerial, balance, direction
+from faultcli.analysis.zone import Balance, balance, direction
 from faultcli.errors import UndeterminedError
 from faultcli.grid.line import Line
 from faultcli.locators.carried import carry, joint_errors
@@ -14,7 +14,7 @@ from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.phasor_event import BEFORE, EndPhasors, I, PhasorEvent, V
 from faultcli.locators.two_ended import two_ended
 from faultcli.notices import Notice
-from faultcli.signals.sequences import to_sequences
+from faultcli.signals.sequences import aerial, to_sequences
 
 # Both ends count their angles from the inception, so they agree to within how well that is found: a few samples.
 SAME_INCEPTION_RAD = math.radians(70)

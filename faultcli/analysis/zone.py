@@ -10,7 +10,7 @@ import numpy as np
 from faultcli.grid.line import Line
 from faultcli.locators.carried import unsure_capacitance
 from faultcli.locators.phasor_event import BEFORE, DURING, EndPhasors, I, V
-from faultcli.signals.sequences import to_phases
+from faultcli.signals.sequences import aerial, to_phases
 
 # Of the ends' changes in current added by size: what passes through cancels to a few per cent, and what feeds a
 # fault on the line adds up to nearly all.
@@ -79,11 +79,6 @@ def balance(line: Line, local: EndPhasors, remote: EndPhasors) -> Balance:
     angle = cmath.phase(near[BEFORE, V, 1] * far[BEFORE, V, 1].conjugate())
     noise = sum(end.sigma[BEFORE, I].max() + LEAST_CURRENT * np.abs(end.values[:, I]).max() for end in (local, remote))
     return Balance(line, near, far * cmath.exp(1j * angle), angle, float(noise) + 1e-9)
-
-
-def aerial(phases: np.ndarray) -> np.ndarray:
-    """Phasors less their zero sequence."""
-    return phases - phases.mean(axis=-1, keepdims=True)
 
 
 def clear_change(end: EndPhasors) -> bool:

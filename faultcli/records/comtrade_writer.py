@@ -1,12 +1,14 @@
 """Records out as COMTRADE 1999 or 2013."""
 
 import re
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from faultcli.errors import UsageError
 from faultcli.files.disk import atomic_file
+from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 from faultcli.records.record import Channel, Record
 
@@ -16,49 +18,65 @@ _STORED_AS = {"ASCII": "<i4", "BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f
 _LARGEST_STAMP = 2**32 - 2
 
 
-def comtrade_files(path: Path) -> list[Path]:
+def comtrade_files(record: Record, path: Path) -> list[Path]:
     """The files that `write_comtrade` makes for a path."""
     if path.suffix.lower() == ".cff":
         return [path]
-    return [path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix) for suffix in (".cfg", ".dat")]
+    suffixes = (".dat", ".hdr") if record.header else (".dat",)
+    return [path, *(path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix) for suffix in suffixes)]
 
 
-def write_comtrade(record: Record, path: Path, revision: int = 2013, data_type: str = "BINARY") -> None:
-    """Write a CFG with its DAT, or one CFF. Stored integers that fit the data type are kept as they are."""
+def write_comtrade(record: Record, path: Path, revision: int = 2013, data_type: str | None = "BINARY") -> list[Notice]:
+    """Write a CFG with its DAT, or one CFF, and say what the format could not hold.
+
+    Stored integers that fit the data type are kept as they are. Without a type, a binary one that fits is chosen.
+    """
     single = path.suffix.lower() == ".cff"
+    data_type = data_type or _smallest_type(record, revision)
     if revision < 2013 and (single or data_type.endswith("32")):
         raise UsageError(f"{'CFF' if single else data_type} came with COMTRADE 2013; use --revision 2013")
-    # Readers take the first sample to be at the start time. What the CFG's decimals cannot hold is lost.
-    start_ns = record.start_ns + round(float(record.time[0]) * 1e9)
-    digits = 9 if revision >= 2013 and start_ns % 1000 else 6
+    # Readers take the first sample to be at the start time. Before 2013 there is no field for the time zone.
+    shift_ns = 0 if revision >= 2013 else record.start_utc_ns - record.start_ns
+    start_ns = record.start_ns + shift_ns + round(float(record.time[0]) * 1e9)
+    trigger_ns = start_ns if record.trigger_ns is None else record.trigger_ns + shift_ns
+    digits = 9 if revision >= 2013 and (start_ns % 1000 or trigger_ns % 1000) else 6
     elapsed = (record.time - record.time[0]) * 10**digits
     multiplier = _stamp_multiplier(elapsed)
     encoded = [_encode(channel, data_type) for channel in record.analog]
-    cfg = _cfg_lines(record, encoded, revision, data_type)
-    instants = (start_ns, start_ns if record.trigger_ns is None else record.trigger_ns)
-    cfg += [format_instant(ns, "%d/%m/%Y,%H:%M:%S", digits) for ns in instants]
-    cfg += [data_type, f"{multiplier:g}"]
+    lines = _cfg_lines(record, encoded, revision, data_type)
+    lines += [format_instant(ns, "%d/%m/%Y,%H:%M:%S", digits) for ns in (start_ns, trigger_ns)]
+    lines += [data_type, f"{multiplier:g}"]
     if revision >= 2013:
-        cfg += [",".join([_time_code(record.utc_offset_s or 0)] * 2), "0,0"]
-    text = "".join(line + "\r\n" for line in cfg).encode("utf-8", "replace")
+        lines += [",".join([_time_code(record.utc_offset_s or 0)] * 2), "0,0"]
+    cfg = "".join(line + "\r\n" for line in lines).encode("utf-8", "replace")
     dat = _dat(record, np.rint(elapsed / multiplier), [stored for stored, _, _ in encoded], data_type)
-    if single:
-        size = "" if data_type == "ASCII" else f": {len(dat)}"
-        parts = {
-            "CFG": text,
-            "INF": b"",
-            "HDR": record.header.encode("utf-8", "replace"),
-            f"DAT {data_type}{size}": dat,
-        }
-        with atomic_file(path) as file:
-            for name, content in parts.items():
-                file.write(f"--- file type: {name} ---\r\n".encode() + content)
-                file.write(b"\r\n" if name == "HDR" and content else b"")
-        return
-    cfg_path, dat_path = comtrade_files(path)
-    with atomic_file(cfg_path) as cfg_file, atomic_file(dat_path) as dat_file:
-        cfg_file.write(text)
-        dat_file.write(dat)
+    header = record.header.encode("utf-8", "replace")
+    contents = [_cff(cfg, header, dat, data_type)] if single else [cfg, dat, header]
+    with ExitStack() as stack:  # no file takes its place until all are complete
+        for file_path, content in zip(comtrade_files(record, path), contents, strict=False):
+            stack.enter_context(atomic_file(file_path)).write(content)
+    losses = [
+        ("the start time's nanoseconds", digits == 6 and start_ns % 1000),
+        ("the time zone, so its times are UTC", shift_ns),
+    ]
+    return [Notice("precision_lost", f"COMTRADE {revision} cannot hold {what}") for what, lost in losses if lost]
+
+
+def _smallest_type(record: Record, revision: int) -> str:
+    if revision < 2013 or all(_fits(channel, _LARGEST["BINARY"]) for channel in record.analog):
+        return "BINARY"
+    return "FLOAT32" if all(channel.stored.dtype == np.float32 for channel in record.analog) else "BINARY32"
+
+
+def _fits(channel: Channel, largest: int) -> bool:
+    stored = (channel.stored if channel.missing is None else channel.stored[~channel.missing]).astype(np.float64)
+    return bool(np.abs(stored).max(initial=0) <= largest and (stored == np.rint(stored)).all())
+
+
+def _cff(cfg: bytes, header: bytes, dat: bytes, data_type: str) -> bytes:
+    size = "" if data_type == "ASCII" else f": {len(dat)}"
+    parts = {"CFG": cfg, "INF": b"", "HDR": header and header + b"\r\n", f"DAT {data_type}{size}": dat}
+    return b"".join(f"--- file type: {name} ---\r\n".encode() + content for name, content in parts.items())
 
 
 def _stamp_multiplier(elapsed: np.ndarray) -> float:
@@ -73,7 +91,7 @@ def _encode(channel: Channel, data_type: str) -> tuple[np.ndarray, float, float]
     missing = np.zeros(len(channel.stored), bool) if channel.missing is None else channel.missing
     stored, gain, offset = np.where(missing, 0, channel.stored).astype(np.float64), channel.gain, channel.offset
     largest = _LARGEST.get(data_type)
-    if largest and (np.abs(stored).max() > largest or (stored != np.rint(stored)).any()):
+    if largest and not _fits(channel, largest):
         low, high = channel.extremes() or (0.0, 0.0)
         gain, offset = (high - low) / (2 * largest) or 1.0, (high + low) / 2
         stored = np.rint((np.nan_to_num(channel.values(), nan=offset) - offset) / gain).clip(-largest, largest)

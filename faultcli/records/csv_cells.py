@@ -30,10 +30,13 @@ def read_cells(body: str, layout: Layout, source: str) -> Cells:
     """Parse the text that follows the header."""
     lines = body[:_SAMPLE_CHARS].split("\n")
     sample = [cells for line in lines[: max(1, len(lines) - 1)] if any(cells := split_cells(line, layout.delimiter))]
+    if not sample:
+        raise InputError(f"{source}: holds no samples")
     instant_columns = tuple(k for k, cell in enumerate(sample[0]) if is_instant(cell) and not _is_grouped(cell))
-    values = [cell for cells in sample for k, cell in enumerate(cells) if k not in instant_columns]
+    skipped = instant_columns + layout.text_columns
+    values = [cell for cells in sample for k, cell in enumerate(cells) if k not in skipped]
     comma = _has_decimal_comma(values, source)
-    if not instant_columns and not (comma and (layout.delimiter == "," or "." in body)):
+    if not skipped and not (comma and (layout.delimiter == "," or "." in body)):
         table = _regular_table(body.replace(",", ".") if comma else body, layout)
         if table is not None:
             return Cells(_bounded(table), [], ())
@@ -73,7 +76,7 @@ def _regular_table(body: str, layout: Layout) -> np.ndarray | None:
 
 
 def _irregular_table(body: str, layout: Layout, comma: bool, instant_columns: tuple[int, ...], source: str) -> Cells:
-    width = len(layout.names)
+    width, skipped = len(layout.names), instant_columns + layout.text_columns
     decimal, thousands = ",." if comma else ".,"
     cleaning = str.maketrans({decimal: ".", "−": "-", "D": "e", "d": "e"} | dict.fromkeys("'’\u00a0\u202f "))
     grouped = re.compile(_GROUPED.format(thousands) + f"(?:\\{decimal}[0-9]*)?")
@@ -90,7 +93,7 @@ def _irregular_table(body: str, layout: Layout, comma: bool, instant_columns: tu
             if any(cells[width:]) or len(cells) < width:
                 raise ValueError(f"has {len(cells)} cells, and the header has {width}")
             row = [
-                np.nan if k in instant_columns else _number(cell, layout.names[k], thousands, grouped, cleaning)
+                np.nan if k in skipped else _number(cell, layout.names[k], thousands, grouped, cleaning)
                 for k, cell in enumerate(cells[:width])
             ]
         except ValueError as error:

@@ -22,7 +22,8 @@ _NUMBER = re.compile(r"[-+−]?(?:[0-9][0-9.,'’\u00a0\u202f ]*|[.,][0-9]+)(?:[
 INSTANT = re.compile(
     r"(?:([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})[T ,]*)?([0-9]{1,2}:[0-9:.,]+)? ?([AP]M)?(Z|[-+][0-9:]+)?"
 )
-_HEAD_LINES = 1000  # titles and notes end well before this
+_HEAD_LINES = 300  # titles and notes end well before this
+_Shape = tuple[int, tuple[int, ...]]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Layout:
     first_row: int  # index of the first line of samples
     names: list[str]
     units: list[str]
+    text_columns: tuple[int, ...]  # remarks, which are no channels
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -53,22 +55,25 @@ def is_instant(cell: str) -> bool:
 def find_layout(head: list[str], source: str) -> Layout:
     """The layout that makes the most rows of numbers out of a file's first lines."""
     head = head[:_HEAD_LINES]
-    best: tuple[int, int, str, int] = (0, 0, "", 0)
+    best: tuple[int, _Shape, str, int] = (0, (0, ()), "", 0)
     for delimiter in _DELIMITERS:
         if delimiter != " " and not any(delimiter in line for line in head):
             continue
-        widths = [_sample_width(line, delimiter) for line in head]
-        for width, count in Counter(width for width in widths if width > 1).most_common(1):
+        shapes = [_sample_shape(line, delimiter) for line in head]
+        for shape, count in Counter(filter(None, shapes)).most_common(1):
             if count > best[0]:
-                best = (count, width, delimiter, widths.index(width))
-    _, width, delimiter, first = best
+                best = (count, shape, delimiter, shapes.index(shape))
+    _, (width, text_columns), delimiter, first = best
     if not delimiter:
-        raise InputError(f"{source}: has no rows of numbers separated by commas, semicolons, tabs or spaces")
+        raise InputError(
+            f"{source}: has no rows of plain numbers separated by commas, semicolons, tabs or spaces; "
+            "units belong in the header, and a minus sign before its number"
+        )
     if width > MAX_ANALOG_CHANNELS:
         raise InputError(f"{source}: {width:,} columns are over the limit of {MAX_ANALOG_CHANNELS:,}")
     names, units, header_line = _header(head[:first], delimiter, width, source)
     # Anything between the header and the first whole row is a row of samples too, and must be read or refused.
-    return Layout(delimiter, first if header_line is None else header_line + 1, names, units)
+    return Layout(delimiter, first if header_line is None else header_line + 1, names, units, text_columns)
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -77,12 +82,14 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _sample_width(line: str, delimiter: str) -> int:
-    """The number of cells, if the line is a row of samples, and otherwise 0."""
+def _sample_shape(line: str, delimiter: str) -> _Shape | None:
+    """The number of cells and which of them are remarks, if the line is a row of samples."""
     cells = _trimmed(split_cells(line, delimiter))
-    filled = [cell for cell in cells if cell.lower() not in MISSING_CELLS]
-    numeric = all(_NUMBER.fullmatch(cell) or is_instant(cell) for cell in filled)
-    return len(cells) if len(filled) > 1 and numeric else 0
+    words = tuple(k for k, cell in enumerate(cells) if _is_word(cell))
+    numbers = sum(cell.lower() not in MISSING_CELLS for cell in cells) - len(words)
+    # A cell that starts with a digit is a damaged number, which must be refused rather than left out.
+    is_remark = all(not re.match(r"[-+(]?[0-9.]", cells[k]) for k in words)
+    return (len(cells), words) if numbers > max(1, 2 * len(words)) and is_remark else None
 
 
 def _header(lines: list[str], delimiter: str, width: int, source: str) -> tuple[list[str], list[str], int | None]:

@@ -25,18 +25,18 @@ class TimeAxis:
     time: np.ndarray
     start_ns: int
     has_date: bool
-    columns: tuple[int, ...]  # those that hold times or row numbers, and so are no channels
+    columns: tuple[int, ...]  # those that hold times, row numbers or remarks, and so are no channels
     warnings: tuple[Notice, ...] = ()
 
 
 def find_time(cells: Cells, layout: Layout, rate_hz: float | None, source: str) -> TimeAxis:
     table, names = cells.numbers, layout.names
-    numeric = [k for k in range(len(names)) if k not in cells.instant_columns]
+    numeric = [k for k in range(len(names)) if k not in cells.instant_columns + layout.text_columns]
     timed = [k for k in numeric if _TIME_NAME.search(names[k]) or layout.units[k].lower() in TIME_UNITS_S]
     counters = [k for k in numeric[:2] if k not in timed and _counts_rows(table[:, k], names[k])]
     if not timed and not cells.instants:
         timed = [k for k in numeric[:2] if k not in counters and len(table) > 2 and _rises_evenly(table[:, k])][:1]
-    columns = (*cells.instant_columns, *timed[:1], *counters)
+    columns = (*cells.instant_columns, *layout.text_columns, *timed[:1], *counters)
     if rate_hz:
         return TimeAxis(np.arange(len(table)) / rate_hz, 0, False, columns)
     if timed:

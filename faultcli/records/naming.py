@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from faultcli.records.record import Channel
 from faultcli.records.units import Quantity, is_unstated, parse_unit
@@ -43,6 +43,7 @@ class Triple:
     indexes: tuple[int, ...]
     label: str  # what their names share, less the phase
     measured: bool = True  # False for what a relay computed from other channels
+    auxiliary: bool = False  # IAW or IAR beside a plain IA: one breaker's share of the line's current, or the far end's
 
 
 def plain_name(name: str) -> str:
@@ -71,7 +72,7 @@ def residual_label(channel: Channel) -> str | None:
     found = _RESIDUAL.search(plain_name(channel.name))
     if found:
         return _without(channel.name, *found.span())
-    return channel.name if channel.phase.upper() in ("N", "0", "G", "E") else None
+    return channel.name if channel.phase.upper() in ("N", "0") else None
 
 
 def find_triples(channels: tuple[Channel, ...]) -> list[Triple]:
@@ -87,7 +88,9 @@ def find_triples(channels: tuple[Channel, ...]) -> list[Triple]:
         certain = [names[index][at] for at, sure in marks[index] if sure]
         letters[index] = field if re.fullmatch(_LETTER, field) else next(iter(certain), field)
     sets += _by_position(quantities, letters)
-    return [_triple(channels, quantities[indexes[0]], indexes) for indexes in sorted(sets)]
+    triples = [_triple(channels, quantities[indexes[0]], indexes) for indexes in sorted(sets)]
+    plain = {names[triple.indexes[0]] for triple in triples}
+    return [replace(t, auxiliary="IA" in plain and bool(re.fullmatch("IA[A-Z]", names[t.indexes[0]]))) for t in triples]
 
 
 def _phase_marks(name: str) -> list[tuple[int, bool]]:

@@ -26,6 +26,7 @@ def info_table(info: RecordInfo) -> Group:
                 ("Samples", f"{info.samples:,} over {info.duration_s:.6g} s"),
                 ("Rate", rates + (f", ... ({len(info.rates)} segments)" if len(info.rates) > _MOST_RATES else "")),
                 ("Channels", f"{len(info.analog)} analog, {len(info.digital)} digital ({len(changing)} change)"),
+                ("Relay says", "\n".join(f"{r.label}: {r.distance:g} {r.unit or ''}" for r in info.relay_locations)),
             ]
         ),
     ]

@@ -8,7 +8,7 @@ FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 _PAIRS = ("AB", "BC", "CA")
 # The changes of the three line-to-line quantities are as 1 : 1 : 0 for one phase to earth, 1 : 0.5 : 0.5 between
 # two phases, and equal for all three. An earth path raises the 0.5 towards 1, so the bounds lie between.
-ONE_PHASE_BELOW = 0.28
+ONE_PHASE_BELOW = 0.33
 THREE_PHASE_ABOVE = 0.8
 # Untransposed lines and unequal transformers give a fault between phases a residual of a few per cent.
 EARTH_ABOVE = 0.1

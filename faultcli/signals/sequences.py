@@ -13,3 +13,8 @@ def to_sequences(phases: np.ndarray) -> np.ndarray:
 
 def to_phases(sequences: np.ndarray) -> np.ndarray:
     return sequences @ TO_PHASES
+
+
+def aerial(phases: np.ndarray) -> np.ndarray:
+    """Phase values less their zero sequence."""
+    return phases - phases.mean(axis=-1, keepdims=True)

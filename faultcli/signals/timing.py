@@ -19,6 +19,9 @@ SMALLEST_BURST = 0.04  # ... if it is also this share of what the fault changed
 LEARNING_CYCLES = 0.3
 BURST_DELAY_CYCLES = 0.2  # a change that starts from a zero crossing takes this long to show
 
+UNDEVELOPED = 0.25  # of the full size, after a whole cycle
+STILL_GROWING = 1.8  # from the first half cycle to the second
+
 OPEN_SHARE = 0.1  # of the swing just before: what a CT's decaying flux can still drive
 RECOVERED_SHARE = 0.2  # of the change: the grid seldom returns to just the load that it had
 OPEN_CYCLES = 0.75  # a saturated CT also gives no current, but for less than this
@@ -54,6 +57,22 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
             start -= 1
         found.append(waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz)
     return found
+
+
+def growth_time(change: Waveforms, frequency_hz: float) -> float:
+    """How long a change, counted from its inception, keeps growing before it is near its full size. Mostly zero.
+
+    A fault that evolves is steady until it jumps, and one with an offset has its full size within a cycle.
+    """
+    half = round(change.rate_hz / frequency_hz / 2)
+    size = np.abs(change.values).max(axis=0, initial=0)
+    if len(size) < 5 * half:
+        return 0.0
+    first, second = size[:half].max(), size[half : 2 * half].max()
+    if second > UNDEVELOPED * size.max() or second < STILL_GROWING * first:
+        return 0.0
+    grown = min(int((size > 0.7 * size.max()).argmax()), len(size) - 2 * half)
+    return max(0.0, (grown - half / 2) / change.rate_hz)
 
 
 def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horizon_s: float) -> float | None:
@@ -122,4 +141,5 @@ def cleared_after(waves: Waveforms, frequency_hz: float, inception_s: float) -> 
     excess = np.abs(peak - peak[:, :1]).max(axis=0)
     worst = int(excess[: 6 * width].argmax())
     back = np.flatnonzero(excess[worst:] < RECOVERED_SHARE * excess[worst])
-    return waves.start_s + (worst + int(back[0])) / waves.rate_hz - inception_s if len(back) else None
+    after_s = waves.start_s + (worst + int(back[0])) / waves.rate_hz - inception_s if len(back) else 0.0
+    return after_s if after_s > 0 else None

@@ -35,10 +35,17 @@ def simulate(scenario_path: Path, folder: Path) -> list[Path]:
     kind = "network" if isinstance(scenario, FeederScenario) else "line"
     case = {"name": scenario.name, "records": [path.name for path in paths.values()], kind: f"{kind}.toml", **case}
     documents = {folder / f"{kind}.toml": system, folder / "cases.toml": {"case": [case]}}
-    written = [file for path in paths.values() for file in ([path] if path.suffix == ".csv" else comtrade_files(path))]
+    written = [
+        file
+        for name, path in paths.items()
+        for file in ([path] if path.suffix == ".csv" else comtrade_files(records[name][0], path))
+    ]
     protect_inputs([*written, *documents], [scenario_path])
     for name, (record, _) in records.items():
-        (write_csv if paths[name].suffix == ".csv" else write_comtrade)(record, paths[name])
+        if paths[name].suffix == ".csv":
+            write_csv(record, paths[name])
+        else:
+            write_comtrade(record, paths[name])
     for path, document in documents.items():
         write_text(path, toml_document({"format_version": FORMAT_VERSION, **document}))
     return [*written, *documents]

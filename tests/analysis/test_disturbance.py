@@ -52,3 +52,17 @@ def test_window_ends_before_the_far_breaker_opens():
 def test_record_that_starts_in_the_fault_says_so():
     _, local, _ = simulated(recorder={"before_ms": 0})
     assert "before the fault" in describe_record(local).circuits[0].reason
+
+
+def test_fault_that_grows_over_two_cycles_is_measured_once_it_has_grown():
+    steps = [(0, 3000), (10, 1000), (20, 150), (28, 5)]
+    faults = [{"type": "CG", "distance_km": 30, "at_ms": ms, "resistance_ohm": ohm} for ms, ohm in steps]
+    _, local, _ = simulated(fault=faults, recorder={"after_ms": 110})
+    disturbance = survey(local)[0].disturbance
+    assert disturbance.fault_type == "CG"
+    assert 0.02 < disturbance.developed_s + disturbance.inception_s - 0.06 < 0.04
+
+
+def test_poles_that_open_one_by_one_under_load_are_no_fault():
+    _, local, _ = simulated(fault=[], local={"trip_ms": 0}, inception_deg=20)
+    assert describe_record(local).circuits[0].fault_type is None

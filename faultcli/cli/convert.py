@@ -1,0 +1,43 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from faultcli.cli.options import FILE, reading_options
+from faultcli.cli.output import warn
+from faultcli.errors import UsageError
+from faultcli.files.disk import protect_inputs
+from faultcli.records.cfg import DATA_TYPES
+from faultcli.records.comtrade_writer import comtrade_files, write_comtrade
+from faultcli.records.csv_writer import write_csv
+from faultcli.records.reader import read_record
+
+
+@click.command()
+@click.argument("record", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, metavar="FILE", help="Ends in .csv, .cfg or .cff.")
+@click.option("--revision", type=click.Choice([1999, 2013]), default=2013, help="Of COMTRADE. Default: 2013.")
+@click.option(
+    "--data-type",
+    type=click.Choice(DATA_TYPES, case_sensitive=False),
+    help="Of COMTRADE. Default: the smallest binary type that loses nothing.",
+)
+@reading_options
+def convert(record: Path, output: Path, revision: int, data_type: str | None, **reading: Any) -> None:
+    """Write a record as CSV, in primary units, or as standard COMTRADE.
+
+    \b
+    Examples:
+      faultcli convert event.zic -o event.csv
+      faultcli convert export.csv -o event.cfg --revision 1999 --data-type ascii
+    """
+    suffix = output.suffix.lower()
+    if suffix not in (".csv", ".cfg", ".cff"):
+        raise UsageError(f"{output}: the name must end in .csv, .cfg or .cff")
+    loaded = read_record(record, **reading)
+    protect_inputs([output] if suffix == ".csv" else comtrade_files(loaded, output), loaded.files)
+    warn(loaded.warnings)
+    if suffix == ".csv":
+        write_csv(loaded, output)
+    else:
+        warn(write_comtrade(loaded, output, revision, data_type))
