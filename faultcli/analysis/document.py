@@ -39,6 +39,8 @@ def plain(value: Any, key: str = "") -> Any:
         )
     if isinstance(value, tuple | list):
         return [plain(item, key) for item in value]
+    if isinstance(value, dict):
+        return {name: plain(item, name) for name, item in value.items()}
     if dataclasses.is_dataclass(value):
         return {name: plain(item, name) for name, item in vars(value).items() if not name.startswith("_")}
     return value

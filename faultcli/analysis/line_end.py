@@ -45,9 +45,9 @@ class LineEnd:
         return bool(self.wiring.voltages) and longest_s * self.nominal_hz >= SHORTEST_RECORD_CYCLES
 
 
-def is_station(record: Record, end: End) -> bool:
-    """Whether a record's station is this end's, whatever the case and the punctuation."""
-    return bool(end.station) and _letters(record.station) == _letters(end.station or "")
+def same_station(name: str, other: str | None) -> bool:
+    """Whatever the case and the punctuation."""
+    return bool(name and other) and _letters(name) == _letters(other or "")
 
 
 def _letters(name: str) -> str:
@@ -67,7 +67,7 @@ def open_ends(
         return LineEnd(name, record, wiring, stretches, power_frequency(record, stretches[0], stated_hz, notices))
 
     other = line.remote if name == "local" else line.local
-    if described.station and other.station and not is_station(records[0], described) and is_station(records[0], other):
+    if same_station(records[0].station, other.station) and not same_station(records[0].station, described.station):
         message = (
             f"{records[0].source} is given as the {name} end, but is from {other.station}; distances may be mirrored"
         )

@@ -62,6 +62,8 @@ def study_phasors(ends: list[LineEnd], line: Line, filter_name: str, notices: li
     try:
         return _study(ends, line, filter_name, notices)
     except UndeterminedError as error:
+        if isinstance(error, DifferentEventsError):
+            notices.append(Notice("different_events", str(error)))
         return PhasorStudy(
             status="undetermined",
             reason=str(error),

@@ -11,7 +11,7 @@ import click
 from faultcli import __version__
 from faultcli.errors import FaultcliError
 
-COMMANDS = ("locate", "feeder", "info", "phasors", "convert", "init", "simulate")
+COMMANDS = ("locate", "feeder", "info", "phasors", "plot", "convert", "init", "batch", "check", "simulate")
 INTERRUPTED = 130  # as shells report Ctrl-C
 
 
@@ -47,11 +47,16 @@ def main() -> None:
     \b
     Examples:
       faultcli locate local.cfg remote.cfg --line line.toml
-      faultcli info local.cfg
+      faultcli feeder record.cfg --network network.toml
+      faultcli batch events/
 
     \b
     Exit codes: 0 an answer, 1 a check failed, 2 wrong usage,
     3 input that cannot be read, 4 undetermined.
+
+    \b
+    Shell completion, for ~/.bashrc (zsh and fish likewise):
+      eval "$(_FAULTCLI_COMPLETE=bash_source faultcli)"
     """
 
 

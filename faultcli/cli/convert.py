@@ -3,9 +3,8 @@ from typing import Any
 
 import click
 
-from faultcli.cli.options import FILE, reading_options
+from faultcli.cli.options import FILE, RECORD, reading_options
 from faultcli.cli.output import warn
-from faultcli.errors import UsageError
 from faultcli.files.disk import protect_inputs
 from faultcli.records.cfg import DATA_TYPES
 from faultcli.records.comtrade_writer import comtrade_files, write_comtrade
@@ -15,7 +14,7 @@ from faultcli.records.reader import read_record
 
 @click.command()
 @click.argument("record", type=FILE)
-@click.option("-o", "--output", type=FILE, required=True, metavar="FILE", help="Ends in .csv, .cfg or .cff.")
+@click.option("-o", "--output", type=RECORD, required=True, metavar="FILE", help="Ends in .csv, .cfg or .cff.")
 @click.option("--revision", type=click.Choice([1999, 2013]), default=2013, help="Of COMTRADE. Default: 2013.")
 @click.option(
     "--data-type",
@@ -32,8 +31,6 @@ def convert(record: Path, output: Path, revision: int, data_type: str | None, **
       faultcli convert export.csv -o event.cfg --revision 1999 --data-type ascii
     """
     suffix = output.suffix.lower()
-    if suffix not in (".csv", ".cfg", ".cff"):
-        raise UsageError(f"{output}: the name must end in .csv, .cfg or .cff")
     loaded = read_record(record, **reading)
     protect_inputs([output] if suffix == ".csv" else comtrade_files(loaded, output), loaded.files)
     warn(loaded.warnings)

@@ -4,8 +4,8 @@ from typing import Any
 import click
 
 from faultcli.analysis.feeder import select_feeder
-from faultcli.cli.options import FILE, Number, format_option, reading_options
-from faultcli.cli.output import print_result
+from faultcli.cli.options import FILE, Number, format_option, picture_options, reading_options
+from faultcli.cli.output import print_result, write_pictures
 from faultcli.errors import UndeterminedError
 from faultcli.feeders.earth_fault import K_THRESHOLD
 from faultcli.feeders.table import METHODS
@@ -26,9 +26,17 @@ from faultcli.reports.machine import selection_csv
     help=f"The capacitance method marks a feeder below this. Default: {K_THRESHOLD}.",
 )
 @format_option()
+@picture_options
 @reading_options
 def feeder(
-    record: Path, network_path: Path | None, method: str, threshold: float, output_format: str, **reading: Any
+    record: Path,
+    network_path: Path | None,
+    method: str,
+    threshold: float,
+    output_format: str,
+    plot: Path | None,
+    report: Path | None,
+    **reading: Any,
 ) -> None:
     """Name the feeder with the earth fault, on an unearthed or coil-earthed bus.
 
@@ -38,7 +46,8 @@ def feeder(
       faultcli feeder record.cfg --method capacitance --threshold -0.2
     """
     network = read_network(network_path) if network_path else None
-    selection = select_feeder(read_record(record, **reading), network, method=method, threshold=threshold)
+    loaded = read_record(record, **reading)
+    selection = select_feeder(loaded, network, method=method, threshold=threshold)
 
     def table(_: Any) -> Any:
         from faultcli.reports.selection_table import selection_table
@@ -46,5 +55,6 @@ def feeder(
         return selection_table(selection, method == "all")
 
     print_result(selection, output_format, table, selection_csv)
+    write_pictures(selection, plot, report, [network_path, *loaded.files])
     if selection.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

@@ -13,10 +13,11 @@ from faultcli.cli.options import (
     circuit_option,
     filter_option,
     format_option,
+    picture_options,
     reading_options,
     units_option,
 )
-from faultcli.cli.output import print_result
+from faultcli.cli.output import print_result, write_pictures
 from faultcli.errors import UndeterminedError, UsageError
 from faultcli.locators.table import METHODS
 from faultcli.records.reader import read_record
@@ -39,6 +40,7 @@ from faultcli.reports.wording import Distances
 @units_option
 @circuit_option
 @format_option()
+@picture_options
 @reading_options
 def locate(
     local: Path,
@@ -53,6 +55,8 @@ def locate(
     units: str,
     circuit: int | None,
     output_format: str,
+    plot: Path | None,
+    report: Path | None,
     **reading: Any,
 ) -> None:
     """Locate a fault from the records of one or both ends of a line.
@@ -61,15 +65,15 @@ def locate(
     Examples:
       faultcli locate local.cfg remote.cfg --line line.toml
       faultcli locate local.cfg remote.cfg --line line.toml --method all
+      faultcli locate local.cfg remote.cfg --line line.toml --report crew.html
       faultcli locate local.cfg --length 120 --z1 43.8@80 --z0 132@79.6
     """
     line, notices = line_from_options(line_path, length, z1, z0)
     if actual is not None and actual > line.length_km:
         raise UsageError(f"--actual {actual:g} is beyond the line's {line.length_km:g} km")
-    records = [read_record(path, **reading) if path else None for path in (local, remote)]
-    assert records[0] is not None
+    records = [read_record(path, **reading) for path in (local, remote) if path]
     location = locate_fault(
-        records[0], records[1], line, method=method, filter=filter_name, actual_km=actual, circuit=circuit
+        records[0], records[1:], line, method=method, filter=filter_name, actual_km=actual, circuit=circuit
     )
     location = replace(location, warnings=(*notices, *location.warnings))
 
@@ -79,5 +83,6 @@ def locate(
         return location_table(location, Distances(units), method == "all", console.options.ascii_only)
 
     print_result(location, output_format, table, lambda document: location_csv(document, method == "all"))
+    write_pictures(location, plot, report, [*line.files, *(file for item in records for file in item.files)], units)
     if location.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

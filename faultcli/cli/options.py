@@ -44,6 +44,20 @@ class _Kilometres(Number):
         )
 
 
+class _Ending(click.Path):
+    """An output file whose ending chooses its format."""
+
+    def __init__(self, *endings: str) -> None:
+        super().__init__(path_type=Path, readable=False)
+        self._endings = endings
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if Path(value).suffix.lower() not in self._endings:
+            self.fail(f"the name must end in {' or '.join(self._endings)}", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+PICTURE, PAGE, RECORD = _Ending(".png", ".svg", ".pdf"), _Ending(".html", ".htm"), _Ending(".csv", ".cfg", ".cff")
 SECONDS = _Seconds()
 LENGTH, DISTANCE = _Kilometres(1e-3, 5000), _Kilometres(0, 5000)
 units_option = click.option(
@@ -51,9 +65,17 @@ units_option = click.option(
 )
 
 
-def format_option(*more: str) -> Callable:
+def format_option(*more: str, default: str | None = "table") -> Callable:
     choices = click.Choice(["table", "json", "csv", *more])
-    return click.option("--format", "output_format", type=choices, default="table", help="Default: table.")
+    return click.option("--format", "output_format", type=choices, default=default, help="Default: table.")
+
+
+def picture_options(command: Callable) -> Callable:
+    report_help = "Also write a self-contained page that can go to a crew."
+    command = click.option("--report", type=PAGE, metavar="FILE.html", help=report_help)(command)
+    return click.option("--plot", type=PICTURE, metavar="FILE", help="Also draw the evidence: .png, .svg or .pdf.")(
+        command
+    )
 
 
 def reading_options(command: Callable) -> Callable:

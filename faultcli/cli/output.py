@@ -1,11 +1,13 @@
 """Results to stdout, and warnings to stderr."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from faultcli.analysis.document import to_dict
+from faultcli.files.disk import protect_inputs
 from faultcli.files.text import printable
 from faultcli.notices import Notice
 from faultcli.reports.machine import Document, json_text
@@ -22,12 +24,22 @@ def print_result(
     if output_format == "table":
         from rich.console import Console
 
+        from faultcli.reports.terminal import rendered
+
         console = Console(highlight=False)
-        with console.capture() as capture:
-            console.print(table(console))
-        click.echo("\n".join(line.rstrip() for line in capture.get().splitlines()), color=True)
+        click.echo(rendered(console, table(console)), nl=False, color=True)
     else:
         click.echo((json_text if output_format == "json" else csv)(to_dict(result)), nl=False)
+
+
+def write_pictures(
+    result: Any, plot: Path | None, report: Path | None, inputs: list[Path | None], units: str = "km"
+) -> None:
+    if plot or report:
+        from faultcli.reports import pictures
+
+        protect_inputs([plot, report], inputs)
+        pictures.write_pictures(result, units, plot, report)
 
 
 def warn(notices: Iterable[Notice]) -> None:

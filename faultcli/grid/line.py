@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -77,6 +78,7 @@ class Line:
     remote: End = field(default_factory=End)
     tolerances: Tolerances = field(default_factory=Tolerances)
     towers: tuple[Tower, ...] = ()
+    files: tuple[Path, ...] = ()  # that it was read from
 
     @cached_property
     def edges_km(self) -> np.ndarray:

@@ -105,7 +105,10 @@ def read_line(path: str | Path) -> Line:
     )
     if (abs(line.z * line.y) ** 0.5 @ line.lengths_to(line.length_km)).max() > MAX_ELECTRICAL_LENGTH_RAD:
         raise InputError(f"{path}: the line is over half a wave long; check the units of its length, x and c keys")
-    return replace(line, towers=read_towers(path.parent / table.towers, line.length_km)) if table.towers else line
+    if not table.towers:
+        return replace(line, files=(path,))
+    towers_path = path.parent / table.towers
+    return replace(line, towers=read_towers(towers_path, line.length_km), files=(path, towers_path))
 
 
 def build_sections(tables: tuple[SectionTable, ...]) -> tuple[Section, ...]:

@@ -1,16 +1,20 @@
 """Opening a record by its path, whatever its format."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
+from faultcli.files.text import decode
+from faultcli.records.cfg import Config, parse_cfg
+from faultcli.records.clock import NS_PER_S
 from faultcli.records.comtrade_reader import read_cff, read_comtrade
 from faultcli.records.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES
 from faultcli.records.record import Record
 
 ARCHIVE_SUFFIXES = (".zip", ".zic")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_LATEST_TRIGGER_NS = 600 * NS_PER_S  # after the start; some recorders write a trigger of 1970
 
 
 def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float | None = None) -> Record:
@@ -41,6 +45,27 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
 
         record = read_csv(files.popitem()[1], str(path), encoding, rate_hz)
     return replace(record, files=(path,))
+
+
+@dataclass(frozen=True)
+class Heading:
+    station: str
+    time_ns: int | None  # of the trigger, in UTC if the zone is stated; None without a real date
+    rate_hz: float
+
+
+def read_heading(path: Path, *, encoding: str | None = None, rate_hz: float | None = None) -> Heading:
+    """Where, when and how fast a record was taken. Of a CFG and DAT pair, only the CFG is read."""
+    head: Config | Record
+    if path.suffix.lower() == ".cfg":
+        head = parse_cfg(decode(read_bytes(path, MAX_TEXT_BYTES), str(path), encoding)[0], str(path))
+    else:
+        head = read_record(path, encoding=encoding, rate_hz=rate_hz)
+    has_trigger = head.trigger_ns is not None and 0 <= head.trigger_ns - head.start_ns < _LATEST_TRIGGER_NS
+    time_ns = (head.trigger_ns if has_trigger and head.trigger_ns else head.start_ns) - (
+        head.utc_offset_s or 0
+    ) * NS_PER_S
+    return Heading(head.station, time_ns if head.has_date else None, max((rate for rate, _ in head.rates), default=0.0))
 
 
 def _read_pair(path: Path, encoding: str | None) -> Record:

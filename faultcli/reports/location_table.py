@@ -7,15 +7,7 @@ from rich.text import Text
 
 from faultcli.analysis.location import Location
 from faultcli.reports.terminal import STATUS_STYLES, columns, facts, text
-from faultcli.reports.wording import (
-    FRONT_COLUMNS,
-    Distances,
-    end_facts,
-    end_names,
-    front_rows,
-    headline,
-    location_facts,
-)
+from faultcli.reports.wording import Distances, end_grid, end_names, front_grid, headline, location_facts, method_grid
 
 SKETCH_WIDTH = 50
 _MARKS = {
@@ -34,14 +26,11 @@ def location_table(location: Location, distances: Distances, every_method: bool,
         "",
         facts(location_facts(location, distances)),
     ]
-    if location.ends:
-        by_end = [end_facts(end) for end in location.ends]
-        rows = [[text(row[0][0], "dim"), *(value for _, value in row)] for row in zip(*by_end, strict=True)]
-        parts += ["", columns(["", *(end.end for end in location.ends)], [row for row in rows if any(row[1:])])]
-    if location.fronts:
-        parts += ["", columns(FRONT_COLUMNS, front_rows(location))]
+    grids = [end_grid(location), front_grid(location)] + [method_grid(location, distances)] * every_method
+    for grid in grids:
+        parts += ["", columns(grid)] if grid.rows else []
     if every_method:
-        parts += ["", _methods(location, distances)]
+        parts += ["", facts((item.method, item.reason) for item in location.estimates if item.status != "located")]
     return Group(*parts)
 
 
@@ -67,18 +56,3 @@ def sketch(location: Location, ascii_only: bool) -> Text:
         drawn.stylize("bold red", cell(location.interval_km[0]), cell(location.interval_km[1]) + 1)
     local, remote = (text(name[:13]) for name in end_names(location))
     return Text.assemble(local, " ", marks["ends"][0], drawn, marks["ends"][1], " ", remote, no_wrap=True)
-
-
-def _methods(location: Location, distances: Distances) -> RenderableType:
-    rows = [
-        [
-            text(item.method, "bold" if item.method == location.method else ""),
-            distances.one(item.distance_km),
-            distances.span(item.interval_km),
-            distances.error(item.error_km, item.error_percent),
-        ]
-        for item in location.estimates
-        if item.status == "located"
-    ]
-    others = facts((item.method, item.reason) for item in location.estimates if item.status != "located")
-    return Group(columns(["Method", ">Distance", ">95 % interval", ">Error"], rows), others) if rows else others

@@ -5,7 +5,7 @@ from rich.console import Group, RenderableType
 from faultcli.analysis.info import CircuitInfo, RecordInfo
 from faultcli.analysis.phasor_listing import Phasor, PhasorListing
 from faultcli.reports.terminal import columns, facts, text
-from faultcli.reports.wording import amperes, hertz, poles, sentence, shown
+from faultcli.reports.wording import Grid, amperes, hertz, poles, sentence, shown
 
 _MOST_RATES = 4
 
@@ -45,11 +45,11 @@ def info_table(info: RecordInfo) -> Group:
         for c in info.analog
     ]
     if analog:
-        parts += ["", columns([">#", "Analog", "Unit", ">Min", ">Max", "Ratio", ">Missing"], analog)]
+        parts += ["", columns(Grid([">#", "Analog", "Unit", ">Min", ">Max", "Ratio", ">Missing"], analog))]
     if changing:
         changing.sort(key=lambda channel: channel.first_change_s or 0)
         digital = [[c.number, c.name, c.initial, shown(c.first_change_s, "{:.4f} s"), c.changes] for c in changing]
-        parts += ["", columns([">#", "Digital", ">Initial", ">First change", ">Changes"], digital)]
+        parts += ["", columns(Grid([">#", "Digital", ">Initial", ">First change", ">Changes"], digital))]
     return Group(*parts)
 
 
@@ -68,7 +68,7 @@ def phasor_table(listing: PhasorListing) -> Group:
         for row in zip(*(window.phasors for window in listing.windows), strict=True)
     ]
     headers = ["", *(header for window in listing.windows for header in (f">{window.name.title()}", ">"))]
-    return Group(text(listing.record, "bold"), head, "", columns(headers, rows))
+    return Group(text(listing.record, "bold"), head, "", columns(Grid(headers, rows)))
 
 
 def _cells(phasor: Phasor) -> tuple[str, str]:

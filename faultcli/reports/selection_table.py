@@ -4,7 +4,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from faultcli.analysis.selection import Selection
-from faultcli.reports.selection_wording import FEEDER_COLUMNS, feeder_rows, selection_facts, selection_headline
+from faultcli.reports.selection_wording import feeder_grid, selection_facts, selection_headline
 from faultcli.reports.terminal import STATUS_STYLES, columns, facts, text
 
 _VERDICT_STYLES = {"faulted": "bold red", "reversed": "yellow", "unclear": "dim"}
@@ -19,8 +19,7 @@ def selection_table(selection: Selection, every_method: bool) -> Group:
     ]
     if selection.estimates:
         styles = [_VERDICT_STYLES.get(feeder.verdict or "", "") for feeder in selection.feeders]
-        rows = [[text(cell, style) for cell in row] for row, style in zip(feeder_rows(selection), styles, strict=True)]
-        parts += ["", columns(FEEDER_COLUMNS, rows)]
+        parts += ["", columns(feeder_grid(selection), styles)]
     if every_method and selection.estimates:
         answers = ((item.method, item.feeder or f"{item.status}: {item.reason}") for item in selection.estimates)
         parts += ["", facts(answers)]

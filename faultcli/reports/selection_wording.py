@@ -1,9 +1,9 @@
 """A feeder selection in words, the same in the terminal and in HTML."""
 
 from faultcli.analysis.selection import Selection
-from faultcli.reports.wording import Fact, sentence, shown
+from faultcli.reports.wording import Fact, Grid, sentence, shown
 
-FEEDER_COLUMNS = ["Feeder", "Verdict", ">Stated µF", ">Charge/V µF", ">Corr.", ">Z0 Ω", ">C0 µF", ">K"]
+_FEEDER_COLUMNS = ["Feeder", "Verdict", ">Stated µF", ">Charge/V µF", ">Corr.", ">Z0 Ω", ">C0 µF", ">K"]
 
 
 def selection_headline(selection: Selection) -> str:
@@ -27,8 +27,8 @@ def selection_facts(selection: Selection) -> list[Fact]:
     ]
 
 
-def feeder_rows(selection: Selection) -> list[list[str | None]]:
-    return [
+def feeder_grid(selection: Selection) -> Grid:
+    rows = [
         [
             feeder.name,
             feeder.verdict,
@@ -41,3 +41,4 @@ def feeder_rows(selection: Selection) -> list[list[str | None]]:
         ]
         for feeder in selection.feeders
     ]
+    return Grid(_FEEDER_COLUMNS, rows)

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 
 from rich import box
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from faultcli.files.text import printable
+from faultcli.reports.wording import Grid
 
 STATUS_STYLES = {
     "located": "bold green",
@@ -33,15 +35,22 @@ def facts(rows: Iterable[tuple[str, object]]) -> Table:
     return table
 
 
-def columns(headers: list[str], rows: Iterable[Iterable[object]]) -> Table:
-    """A table without its empty columns. A header that starts with > holds numbers."""
-    cells = [[text(cell) for cell in row] for row in rows]
-    used = [k for k in range(len(headers)) if any(row[k].plain for row in cells)]
+def columns(grid: Grid, styles: list[str] | None = None) -> Table:
+    """A grid, with a style for each row."""
+    grid = grid.trimmed()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1), collapse_padding=True)
-    for k in used:
-        numbers = headers[k].startswith(">")
-        header = text(headers[k].removeprefix(">"))
-        table.add_column(header, justify="right" if numbers else "left", no_wrap=numbers, overflow="fold")
-    for row in cells:
-        table.add_row(*(row[k] for k in used))
+    for header in grid.headers:
+        numbers = header.startswith(">")
+        table.add_column(
+            text(header.removeprefix(">")), justify="right" if numbers else "left", no_wrap=numbers, overflow="fold"
+        )
+    for k, row in enumerate(grid.rows):
+        table.add_row(*map(text, row), style=styles[k] if styles else None)
     return table
+
+
+def rendered(console: Console, content: RenderableType) -> str:
+    """As the console would show it, less the padding at the ends of lines."""
+    with console.capture() as capture:
+        console.print(content)
+    return "".join(line.rstrip() + "\n" for line in capture.get().splitlines())

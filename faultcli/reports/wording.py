@@ -2,11 +2,25 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from faultcli.analysis.location import EndSummary, Location
 from faultcli.grid.line import KM_PER_MILE
 
 Fact = tuple[str, str | None]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table's content. A header that starts with > is over numbers."""
+
+    headers: list[str]
+    rows: list[list[Any]]
+
+    def trimmed(self) -> "Grid":
+        """Without its empty columns."""
+        used = [k for k in range(len(self.headers)) if any(row[k] not in (None, "") for row in self.rows)]
+        return Grid([self.headers[k] for k in used], [[row[k] for k in used] for row in self.rows])
 
 
 @dataclass(frozen=True)
@@ -98,7 +112,7 @@ def location_facts(location: Location, distances: Distances) -> list[Fact]:
     ]
 
 
-def end_facts(end: EndSummary) -> list[Fact]:
+def _end_facts(end: EndSummary) -> list[Fact]:
     window = None
     if end.window_s and end.inception_s is not None:
         start_ms, end_ms = ((time_s - end.inception_s) * 1e3 for time_s in end.window_s)
@@ -113,20 +127,37 @@ def end_facts(end: EndSummary) -> list[Fact]:
     ]
 
 
-FRONT_COLUMNS = ["End", "Front", ">After the first", "Polarity", ">Size"]
+def end_grid(location: Location) -> Grid:
+    by_end = [_end_facts(end) for end in location.ends]
+    rows = [[row[0][0], *(value for _, value in row)] for row in zip(*by_end, strict=True)]
+    return Grid(["", *(end.end for end in location.ends)], [row for row in rows if any(row[1:])])
 
 
-def front_rows(location: Location) -> list[list[str]]:
-    return [
+def front_grid(location: Location) -> Grid:
+    return Grid(
+        ["End", "Front", ">After the first", "Polarity", ">Size"],
         [
-            front.end,
-            front.role,
-            f"{front.after_first_s * 1e6:.2f} µs",
-            "+" if front.polarity > 0 else "-",
-            f"{front.size:.2f}",
-        ]
-        for front in location.fronts
-    ]
+            [f.end, f.role, f"{f.after_first_s * 1e6:.2f} µs", "+" if f.polarity > 0 else "-", f"{f.size:.2f}"]
+            for f in location.fronts
+        ],
+    )
+
+
+def method_grid(location: Location, distances: Distances) -> Grid:
+    """The methods that gave a distance."""
+    return Grid(
+        ["Method", ">Distance", ">95 % interval", ">Error"],
+        [
+            [
+                m.method,
+                distances.one(m.distance_km),
+                distances.span(m.interval_km),
+                distances.error(m.error_km, m.error_percent),
+            ]
+            for m in location.estimates
+            if m.status == "located"
+        ],
+    )
 
 
 def _clock(offset_s: float | None) -> str | None:

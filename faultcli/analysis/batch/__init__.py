@@ -1,0 +1,1 @@
+"""Whole folders: find the records, pair them into events, and analyse those side by side."""

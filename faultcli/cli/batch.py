@@ -1,0 +1,174 @@
+import sys
+from collections import deque
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import click
+
+from faultcli.analysis.batch.discovery import Outside
+from faultcli.analysis.batch.pairing import Task
+from faultcli.analysis.batch.run import plan_batch, run_batch
+from faultcli.analysis.batch.tasks import Row, Settings
+from faultcli.analysis.batch.workers import Workers, usable_cores
+from faultcli.cli.options import FILE, filter_option, format_option, reading_options, units_option
+from faultcli.errors import InputError, UsageError
+from faultcli.files.disk import atomic_file, protect_inputs, write_text
+from faultcli.files.text import printable
+from faultcli.files.toml import FORMAT_VERSION, toml_document
+from faultcli.reports.batch_output import Tally, csv_chunks, json_chunks, jsonl_chunks
+from faultcli.reports.journal import Journal
+
+UNWRAPPED_WIDTH = 400  # of a table that goes to a file or a pipe
+
+
+@click.command()
+@click.argument("folders", type=FILE, nargs=-1, required=True, metavar="DIR...")
+@click.option("--line", type=FILE, metavar="FILE", help="One line file for all the records.")
+@click.option("--network", type=FILE, metavar="FILE", help="One network file for all the records.")
+@click.option("--lines", type=FILE, metavar="DIR", help="A folder of line files, matched by name or by station.")
+@format_option("jsonl", default=None)
+@click.option("-o", "--output", type=FILE, metavar="FILE", help="Default: standard output. Its ending sets the format.")
+@click.option("--resume", is_flag=True, help="Keep the finished rows of the JSON Lines output, and go on from them.")
+@click.option("--write-cases", type=FILE, metavar="FILE", help="Also write the results as a baseline for `check`.")
+@click.option("-j", "--jobs", type=click.IntRange(1), help="Worker processes. Default: one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers see the same paths.")
+@filter_option
+@units_option
+@reading_options
+def batch(
+    folders: tuple[Path, ...],
+    line: Path | None,
+    network: Path | None,
+    lines: Path | None,
+    output_format: str | None,
+    output: Path | None,
+    resume: bool,
+    write_cases: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    filter_name: str,
+    units: str,
+    encoding: str | None,
+    rate_hz: float | None,
+) -> None:
+    """Find, pair and analyse every event in folders. Exits 3 if any file could not be read.
+
+    A line.toml or network.toml applies to its folder and below. Ends are told apart by the line file's stations, or
+    by `local` and `remote` in the path.
+
+    \b
+    Examples:
+      faultcli batch sample_records
+      faultcli batch archive --lines lines -o events.jsonl --resume
+      faultcli batch events --write-cases events/cases.toml
+    """
+    by_ending = output.suffix.lower().removeprefix(".") if output else ""
+    output_format = output_format or (by_ending if by_ending in ("json", "jsonl", "csv") else "table")
+    journal = Journal(output) if output and output_format == "jsonl" else None
+    if resume and not journal:
+        raise UsageError("--resume goes on from a JSON Lines file; add -o FILE.jsonl")
+    paths = [path.absolute() if path and scheduler else path for path in (line, network, lines)]
+    folders = tuple(folder.absolute() if scheduler else folder for folder in folders)  # a cluster has its own cwd
+    settings, tally, cases = Settings(encoding, rate_hz, filter_name), Tally(), list[Row]()
+
+    with Workers(jobs or usable_cores(), scheduler) as workers:
+        tasks = plan_batch(folders, Outside(*paths), settings, workers)
+        if output or write_cases:
+            protect_inputs([output, write_cases], _inputs(tasks))
+        if journal:
+            rows = _through_journal(journal, tasks, resume, settings, workers)
+        else:
+            rows = (
+                row for part in _progress(run_batch(tasks, settings, workers), len(tasks), not output) for row in part
+            )
+        rows = tally.count(_noting_cases(rows, cases, write_cases) if write_cases else rows)
+        if journal:
+            deque(rows, maxlen=0)  # they are written as they pass
+        elif output_format == "table":
+            _write(_table(rows, tasks, tally, units, output), output)
+        elif output_format == "json":
+            _write(json_chunks(rows, tally), output)
+        else:
+            _write(csv_chunks(rows) if output_format == "csv" else jsonl_chunks(rows), output)
+
+    if write_cases:
+        if not cases:
+            raise InputError(f"{write_cases}: not written, since there is no event to make a case of")
+        write_text(write_cases, toml_document({"format_version": FORMAT_VERSION, "case": cases}))
+    for row in tally.failures:
+        click.echo(f"Error: {printable(row['error'])}", err=True)
+    if output or output_format != "table":
+        click.echo(str(tally), err=True)
+    if tally.failures:
+        raise SystemExit(InputError.exit_code)
+
+
+def _inputs(tasks: list[Task]) -> Iterator[Path]:
+    for entry in (entry for task in tasks for side in task.sides for entry in side.entries):
+        path = Path(entry.path)
+        yield from (path, path.with_suffix(".dat"), path.with_suffix(".DAT"), Path(entry.system))
+
+
+def _through_journal(
+    journal: Journal, tasks: list[Task], resume: bool, settings: Settings, workers: Workers
+) -> Iterator[Row]:
+    """Run into the journal, and then give all that it holds."""
+    if not resume:
+        journal.start()
+    left = journal.resume(tasks) if resume else tasks
+    for part in _progress(run_batch(left, settings, workers), len(left), False):
+        journal.append(part)
+        yield from () if resume else part
+    if resume:
+        journal.put_in_order(tasks)
+        yield from journal.rows()
+
+
+def _progress(parts: Iterable[list[Row]], total: int, to_stdout: bool) -> Iterator[list[Row]]:
+    """A bar on stderr, unless that is no terminal. It is cleared before any row goes to the same terminal."""
+    if not sys.stderr.isatty():
+        yield from parts
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    shares_screen = to_stdout and sys.stdout.isatty()
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    # No thread may be drawing while a worker is forked, so the bar is redrawn from here.
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=shares_screen
+    ) as bar:
+        task = bar.add_task("Analysing", total=total)
+        for done, part in enumerate(parts, 1):
+            bar.update(task, completed=done, refresh=done % (1 + total // 300) == 0)
+            yield part
+
+
+def _noting_cases(rows: Iterable[Row], cases: list[Row], path: Path) -> Iterator[Row]:
+    from faultcli.analysis.cases import baseline_case
+
+    for row in rows:
+        if "error" not in row and (case := baseline_case(row, path)):
+            cases.append(case)
+        yield row
+
+
+def _table(rows: Iterable[Row], tasks: list[Task], tally: Tally, units: str, output: Path | None) -> Iterator[str]:
+    from rich.console import Console
+
+    from faultcli.reports.batch_table import table_chunks
+    from faultcli.reports.wording import Distances
+
+    on_screen = output is None and sys.stdout.isatty()
+    console = Console(highlight=False) if on_screen else Console(color_system=None, width=UNWRAPPED_WIDTH)
+    return table_chunks(rows, [path for task in tasks for path in task.paths], tally, Distances(units), console)
+
+
+def _write(chunks: Iterable[str], output: Path | None) -> None:
+    if output:
+        with atomic_file(output) as file:
+            file.writelines(chunk.encode("utf-8", "replace") for chunk in chunks)
+        return
+    for chunk in chunks:
+        sys.stdout.write(chunk)
+        sys.stdout.flush()

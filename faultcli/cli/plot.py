@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from faultcli.cli.options import FILE, PICTURE, circuit_option, reading_options
+from faultcli.cli.output import warn
+from faultcli.files.disk import protect_inputs
+from faultcli.records.reader import read_record
+
+
+@click.command()
+@click.argument("paths", type=FILE, nargs=-1, required=True, metavar="RECORD...")
+@click.option("-o", "--output", type=PICTURE, required=True, metavar="FILE", help="Ends in .png, .svg or .pdf.")
+@click.option("--channel", "channels", multiple=True, metavar="NAME", help="By name or number; may be repeated.")
+@circuit_option
+@click.option("--whole", is_flag=True, help="Show all of a long record, not just the part around the fault.")
+@reading_options
+def plot(
+    paths: tuple[Path, ...], output: Path, channels: tuple[str, ...], circuit: int | None, whole: bool, **reading: Any
+) -> None:
+    """Draw the waveforms of records.
+
+    \b
+    Examples:
+      faultcli plot local.cfg remote.cfg -o event.png
+      faultcli plot local.cfg --channel IA --channel "IA + IB + IC" -o currents.pdf
+    """
+    from faultcli.reports.drawing import save, styled
+    from faultcli.reports.record_figure import record_figure
+
+    records = [read_record(path, **reading) for path in paths]
+    protect_inputs([output], [file for record in records for file in record.files])
+    warn(notice for record in records for notice in record.warnings)
+    with styled():
+        save(record_figure(records, channels, circuit, whole), output)

@@ -1,0 +1,55 @@
+"""A batch's rows as JSON, JSON Lines, CSV or a table. Each is written as it comes, so memory stays flat."""
+
+import json
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from faultcli.files.toml import FORMAT_VERSION
+from faultcli.reports.machine import LOCATION_COLUMNS, Document, csv_text, flat, json_text
+
+BATCH_COLUMNS = ("records", *LOCATION_COLUMNS[:-2], "feeder", "phase", *LOCATION_COLUMNS[-2:])
+
+
+@dataclass
+class Tally:
+    """What has passed through `count`."""
+
+    statuses: Counter[str] = field(default_factory=Counter)
+    failures: list[Document] = field(default_factory=list)
+
+    def count(self, rows: Iterable[Document]) -> Iterator[Document]:
+        for row in rows:
+            if "error" in row:
+                self.failures.append(row)
+            else:
+                self.statuses[row["status"]] += 1
+            yield row
+
+    def __str__(self) -> str:
+        total, failed = self.statuses.total(), len(self.failures)
+        parts = ", ".join(f"{count} {status.replace('_', ' ')}" for status, count in self.statuses.most_common())
+        return f"{total} event{'s' * (total != 1)}" + f": {parts}" * bool(parts) + f"; {failed} failed" * bool(failed)
+
+
+def jsonl_chunks(rows: Iterable[Document]) -> Iterator[str]:
+    return (json_text(row, indent=None) for row in rows)
+
+
+def json_chunks(rows: Iterable[Document], tally: Tally) -> Iterator[str]:
+    yield f'{{\n  "format_version": {FORMAT_VERSION},\n  "warnings": [],\n  "events": ['
+    separator = "\n"
+    for row in rows:
+        if "error" not in row:
+            yield separator + "    " + json.dumps(row, allow_nan=False)
+            separator = ",\n"
+    failures = textwrap.indent(json.dumps(tally.failures, indent=2), "  ").lstrip()
+    yield f'\n  ],\n  "failures": {failures}\n}}\n'
+
+
+def csv_chunks(rows: Iterable[Document]) -> Iterator[str]:
+    yield csv_text(BATCH_COLUMNS, [])
+    for row in rows:
+        cells = flat(row) | ({"status": "failed", "reason": row["error"]} if "error" in row else {})
+        yield csv_text(BATCH_COLUMNS, [cells]).partition("\n")[2]

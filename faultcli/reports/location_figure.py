@@ -1,0 +1,134 @@
+"""The evidence for a location: the line, the waveforms, the voltage profiles and the wave fronts."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from faultcli.analysis.event import Event
+from faultcli.analysis.location import Location
+from faultcli.analysis.phasor_study import Seen
+from faultcli.analysis.wave_study import WavesSeen
+from faultcli.files.text import printable
+from faultcli.locators.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.locators.single_end import profile
+from faultcli.reports.drawing import END_COLOURS, FAULT_COLOUR, GREY, PHASE_COLOURS, Panel, legend_above, trace
+from faultcli.reports.wording import Distances, end_names
+
+
+def location_panels(location: Location, distances: Distances) -> list[Panel]:
+    event: Event = location._evidence
+    panels: list[Panel] = [(1.25, partial(_line, location, distances))]
+    if event.studied("phasors") and event.phasors.seen:
+        panels.append((3.0, partial(_waveforms, event.phasors.seen)))
+        if event.phasors.event and location.distance_km is not None:
+            panels.append(
+                (2.1, partial(_profiles, event.phasors.event, event.phasors.from_remote, location, distances))
+            )
+    if event.studied("waves"):
+        panels += [(2.0, partial(_fronts, seen, location)) for seen in event.waves.seen]
+    return panels
+
+
+def _line(location: Location, distances: Distances, part: SubFigure) -> None:
+    axes, start = part.subplots(), 0.0
+    for section in location.line.sections:
+        span = [distances.value(start), distances.value(start + section.length_km)]
+        axes.plot(span, [0, 0], color="black", linewidth=6 if section.kind == "cable" else 1.5, solid_capstyle="butt")
+        axes.plot(span, [0, 0], "k|", markersize=12, clip_on=False)
+        label = section.name + " (cable)" * (section.kind == "cable" and "cable" not in section.name.lower())
+        axes.text(sum(span) / 2, -0.4, printable(label), ha="center", va="top", color=GREY)
+        start += section.length_km
+    for name, x, side in zip(end_names(location), (0, distances.value(start)), ("left", "right"), strict=True):
+        axes.text(x, 1.1, printable(name), ha=side, va="bottom", fontweight="bold")
+    _mark_fault(axes, location, distances)
+    for km in [location.distance_km] if location.distance_km is not None else location.candidates_km or ():
+        axes.plot(
+            distances.value(km),
+            0,
+            "X" if location.interval_km else "o",
+            color=FAULT_COLOUR,
+            markersize=10,
+            clip_on=False,
+        )
+        axes.text(
+            distances.value(km),
+            0.4,
+            f"{distances.one(km)}{'?' * (not location.interval_km)}",
+            ha="center",
+            color=FAULT_COLOUR,
+            fontweight="bold",
+        )
+    axes.set(xlim=(0, distances.value(start)), ylim=(-1, 1), yticks=[], xlabel=distances.unit)
+    axes.spines["left"].set_visible(False)
+
+
+def _mark_fault(axes: Axes, location: Location, distances: Distances) -> None:
+    if location.interval_km:
+        low, high = map(distances.value, location.interval_km)
+        axes.axvspan(low, high, color=FAULT_COLOUR, alpha=0.15, linewidth=0, label="95 % interval")
+
+
+def _waveforms(ends: tuple[Seen, ...], part: SubFigure) -> None:
+    grid = part.subplots(2, len(ends), sharex=True, squeeze=False)
+    for seen, column in zip(ends, grid.T, strict=True):
+        start_s, end_s = seen.measurement.window_s
+        cycle_s = 1 / seen.disturbance.frequency_hz
+        waves = seen.disturbance.window(-1.5 * cycle_s, end_s + 2.5 * cycle_s)
+        for axes, phases, unit in zip(column, waves.values.reshape(2, 3, -1), ("kV", "kA"), strict=True):
+            for phase, values, colour in zip("ABC", phases, PHASE_COLOURS, strict=True):
+                trace(axes, waves.time * 1e3, values / 1e3, colour, phase)
+            axes.axvspan(start_s * 1e3, end_s * 1e3, color=GREY, alpha=0.13, linewidth=0, label="phasor window")
+            axes.set_ylabel(unit)
+        column[0].set_title(f"{seen.end.name.title()} end")
+        column[1].set_xlabel("ms from the inception")
+    legend_above(grid[0, -1])
+
+
+def _profiles(event: PhasorEvent, from_remote: bool, location: Location, distances: Distances, part: SubFigure) -> None:
+    axes, line = part.subplots(), event.line
+    if event.remote:
+        sequence = 1 if event.fault_type == "ABC" else 2
+        km = np.unique(np.concatenate([np.linspace(0, line.length_km, 200), line.edges_km]))
+        for name, way, end, along in (
+            ("local", line, event.local, km),
+            ("remote", line.reversed, event.remote, line.length_km - km),
+        ):
+            volts, _ = way.carry(end.sequences[:, V], end.sequences[:, I], along)
+            change = np.abs(volts[DURING] - volts[BEFORE])[sequence]
+            trace(axes, km * distances.value(1), change / 1e3, END_COLOURS[name], f"from the {name} end")
+        axes.set_title(f"Change in {('positive', 'negative')[sequence - 1]}-sequence voltage")
+    else:
+        along, name = profile(event), "remote" if from_remote else "local"
+        km = line.length_km - along.km if from_remote else along.km
+        on_line = (km >= 0) & (km <= line.length_km)
+        volts = np.abs(along.values[:, DURING, V] @ along.loop)
+        trace(axes, km[on_line] * distances.value(1), volts[on_line] / 1e3, END_COLOURS[name], f"from the {name} end")
+        axes.set_title("Voltage of the faulted loop")
+    _mark_fault(axes, location, distances)
+    axes.axvline(distances.value(location.distance_km or 0), color=FAULT_COLOUR, linestyle=":")
+    axes.set(xlabel=distances.unit, ylabel="kV", xlim=(0, distances.value(line.length_km)))
+    legend_above(axes)
+
+
+def _fronts(seen: WavesSeen, location: Location, part: SubFigure) -> None:
+    axes, scales = part.subplots(), seen.scales
+    detail = scales.details[seen.level] / seen.first.size
+    micros = (scales.start_s + np.arange(len(detail)) / scales.rate_hz - seen.first.time_s) * 1e6
+    shown = micros > -0.04 * micros[-1]
+    trace(axes, micros[shown], detail[shown], END_COLOURS[seen.end.name])
+    echoes = seen.waves.echoes
+    axes.plot([echo.time_s * 1e6 for echo in echoes], [echo.size for echo in echoes], ".", color=GREY, markersize=3)
+    named = [front for front in location.fronts if front.end == seen.end.name]
+    for k, front in enumerate(named):
+        at = (front.after_first_s * 1e6, front.size * front.polarity * named[0].polarity)
+        height = (0.95, 0.75, 0.55)[k % 3] if at[1] > 0 else (-0.55, -0.75)[k % 2]
+        is_late = at[0] > 0.7 * micros[-1]
+        axes.plot(*at, "o", color=FAULT_COLOUR, markersize=4)
+        axes.plot([at[0]] * 2, [at[1], height], color=FAULT_COLOUR, linewidth=0.5)
+        axes.text(at[0], height, f" {front.role} ", ha="right" if is_late else "left", va="center", color=FAULT_COLOUR)
+    axes.set_title(
+        f"{seen.end.name.title()} end: wavelet level {seen.level + 1} of mode {seen.waves.mode}, and its maxima"
+    )
+    axes.set(xlabel="µs from the first front", ylabel="of the first front", ylim=(min(-0.9, detail.min()), None))
