@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test lint samples bench lock
+.PHONY: setup demo test lint samples bench accuracy lock
 
 # Compiling ahead keeps start-up quick where Python is told not to write bytecode itself.
 setup: $(READY)
@@ -19,6 +19,7 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest --quiet --numprocesses auto
+	$(BIN)/faultcli check sample_records/*/cases.toml
 
 lint: setup
 	$(BIN)/ruff check .
@@ -32,7 +33,10 @@ samples: setup
 bench: setup
 	$(BIN)/python -m benchmarks.speed
 
-lock:
+accuracy: setup
+	$(BIN)/python -m benchmarks.accuracy
+
+lock: setup
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate \
 		--quiet --output-file requirements-dev.lock

@@ -78,9 +78,8 @@ def main():
             for name, marks in _by_name(pool, function, count).items():
                 errors, widths, covered = np.array([mark for mark in marks if mark]).T
                 figures = " | ".join(f"{value:.2g}" for value in np.percentile(errors, [50, 90, 100]))
-                print(
-                    f"| {count} {title} | {name} | {len(errors)} | {figures} | {np.median(widths):.2g} | {covered.mean():.0%} |"
-                )
+                intervals = f"{np.median(widths):.2g} | {covered.mean():.0%}"
+                print(f"| {count} {title} | {name} | {len(errors)} | {figures} | {intervals} |")
         print("\n| Events | Method | Right | Undetermined | Wrong |\n" + "|---" * 5 + "|")
         for name, verdicts in _by_name(pool, _feeders, 200).items():
             counts = Counter(verdicts)

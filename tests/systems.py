@@ -101,3 +101,12 @@ def simulated_bus(on="Farms", ohm=10.0, neutral="isolated", kind="AG", recorder=
 def _simulated_bus(keys):
     scenario = parse_scenario(json.loads(keys), Path("scenario.toml"))
     return scenario_network(scenario), simulate_feeders(scenario)
+
+
+FAST = {"rate_hz": 1e6, "before_ms": 0.3, "after_ms": 1.2, "voltages": False, "noise_percent": 0.03}
+MESHED = {"neighbours_km": [23, 61], "source_z1_ohm": 50, "bus_capacitance_nf": 2}
+BARE = {"neighbours_km": [], "source_z1_ohm": 50}
+
+
+def waves(kind="AG", km=37.3, ohm=10, section=PLAIN, local=MESHED, remote=MESHED, recorder=(), **more):
+    return simulated(kind, km, ohm, section, local, remote, FAST | dict(recorder), **more)

@@ -6,16 +6,9 @@ import numpy as np
 import pytest
 
 from faultcli.analysis.locate import locate
-from tests.systems import MIXED, PLAIN, codes, rewired, samples, simulated, with_samples
+from tests.systems import BARE, MESHED, MIXED, PLAIN, codes, rewired, samples, simulated, waves, with_samples
 
 SPAN_KM = 0.15
-FAST = {"rate_hz": 1e6, "before_ms": 0.3, "after_ms": 1.2, "voltages": False, "noise_percent": 0.03}
-MESHED = {"neighbours_km": [23, 61], "source_z1_ohm": 50, "bus_capacitance_nf": 2}
-BARE = {"neighbours_km": [], "source_z1_ohm": 50}
-
-
-def waves(kind="AG", km=37.3, ohm=10, section=PLAIN, local=MESHED, remote=MESHED, recorder=(), **more):
-    return simulated(kind, km, ohm, section, local, remote, FAST | dict(recorder), **more)
 
 
 def later(record, seconds):
