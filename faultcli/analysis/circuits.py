@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultcli.analysis.disturbance import Disturbance, find_disturbance, power_frequency
+from faultcli.analysis.detection import find_disturbance, power_frequency
+from faultcli.analysis.disturbance import Disturbance
 from faultcli.errors import InputError, UndeterminedError, UsageError
 from faultcli.grid.line import End
 from faultcli.notices import Notice

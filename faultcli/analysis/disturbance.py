@@ -6,38 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from faultcli.errors import UndeterminedError
-from faultcli.notices import Notice
-from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal
 from faultcli.signals import timing
-from faultcli.signals.fault_type import classify, earth_share, phases_of
-from faultcli.signals.frequency import measure_frequency, nominal_frequency
+from faultcli.signals.fault_type import phases_of
 from faultcli.signals.phasors import Fit, steady, tapered
-from faultcli.signals.sequences import aerial, to_sequences
+from faultcli.signals.signature import CUT_OFF, looks_like_fault, type_at_one_end
 from faultcli.signals.waveforms import Waveforms
 
-KEPT_SAMPLES_PER_CYCLE = 128  # a faster record is averaged down to this once, for all phasor work
-SHORTEST_RECORD_CYCLES = 1.8  # one before the fault, and most of one in it
-SHORTEST_STATE_CYCLES = 0.7
 # Windows, in cycles.
 PRE_FAULT_CYCLES = 3.0
 PRE_FAULT_GUARD = 0.15  # a fault that starts at a voltage zero is seen this late
-FREQUENCY_CYCLES = 6.0
-SETTLING = 0.25  # the anti-alias filter's and the first waves' transient
 LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' drift outweighs the noise
 END_GUARD = 0.06
 
 CLEAR_CHANGE = 5.0  # standard deviations
-# An end's aerial change in current, over its load or its earth current. Below these it is the load's own reaction.
-WEAK_INFEED, NO_INFEED = 0.5, 0.05
-FAULT_SAG = 0.1  # load alone keeps the voltage within 10 %
-FAULT_CHANGE_OF_LOAD = 0.05  # an unbalanced change in current smaller than this share of the load is ordinary
-FAULT_LAG_RAD = math.radians(55)  # a line's current lags by more than any load's
-DEAD = 0.15  # of its other value: a voltage that is switched off, and only induced
-CUT_OFF = 0.04  # of the load: an open pole. A fault that happens to cancel the load seldom does it so well
-STANDING_UNBALANCE = 0.1  # negative- over positive-sequence voltage; grid codes allow 0.02
-_RETRY_OFF_NOMINAL_HZ = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +114,9 @@ class Disturbance:
     def is_fault(self) -> bool:
         before, during = self._rough_fits
         # A spare input's noise, or a channel that holds no waveform, has changes that no sinusoid fits.
-        is_real = np.abs(during.phasors - before.phasors) > CLEAR_CHANGE * np.hypot(before.sigma, during.sigma)
+        change, load = np.abs(during.phasors - before.phasors), np.abs(before.phasors)
+        is_real = change > CLEAR_CHANGE * np.hypot(before.sigma, during.sigma)
+        is_real |= (change > 3 * load) & (load > 2 * CLEAR_CHANGE * before.sigma)  # however badly a CT distorts it
         currents = self.rough_currents if is_real[-3:].any() else None
         if currents is not None and self._only_falls(float(np.abs(currents[0]).max())):
             return False
@@ -150,120 +134,3 @@ class Disturbance:
     @cached_property
     def fault_type(self) -> str:
         return type_at_one_end(self.rough_voltages, self.rough_currents)
-
-
-def power_frequency(
-    record: Record, waves: Terminal | Waveforms, stated_hz: float | None, notices: list[Notice]
-) -> float:
-    """The nominal frequency: the line file's, else the waveforms' where they contradict the record, else its own."""
-    frequency_hz = stated_hz or nominal_frequency(Waveforms(waves.values, waves.rate_hz))
-    declared_hz = record.frequency_hz if 10 <= (record.frequency_hz or 0) <= 500 else None
-    if not stated_hz and declared_hz and not 45 < declared_hz < 65:
-        return declared_hz  # a railway or an aircraft
-    if frequency_hz and declared_hz and abs(frequency_hz - declared_hz) > 1:
-        why = "the file's frequency_hz" if stated_hz else "what its waveforms show"
-        message = f"{record.source} declares {declared_hz:g} Hz; {frequency_hz:g} Hz is used, which is {why}"
-        notices.append(Notice("frequency_mismatch", message))
-    return frequency_hz or declared_hz or 50.0
-
-
-def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbance | None:
-    """The first change that looks like a fault; failing that, the first change; None in a record without any."""
-    usable = [terminal for terminal in terminals if terminal.duration_s * nominal_hz >= SHORTEST_RECORD_CYCLES]
-    source = terminals[0].record.source
-    if not usable:
-        longest_ms = max(terminal.duration_s for terminal in terminals) * 1e3
-        raise UndeterminedError(
-            f"{source} holds {longest_ms:.3g} ms of unbroken waveform, and phasors need "
-            f"{SHORTEST_RECORD_CYCLES / nominal_hz * 1e3:.0f} ms: a cycle before the fault and one in it"
-        )
-    if max(terminal.rate_hz for terminal in usable) < 7 * nominal_hz:
-        raise UndeterminedError(f"{source} has too few samples a cycle at {nominal_hz:g} Hz; phasors need 8")
-    first = None
-    for terminal in usable:
-        for found in disturbances(terminal, nominal_hz):
-            if found.is_fault:
-                return found
-            first = first or found
-    return first
-
-
-def disturbances(terminal: Terminal, nominal_hz: float) -> list[Disturbance]:
-    """Every change in one stretch, in order of time."""
-    source = terminal.record.source
-    waves = Waveforms(terminal.values, terminal.rate_hz).thinned(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
-    frequency_hz, times = _onsets(terminal, waves, nominal_hz)
-    if _starts_in_fault(terminal, waves, frequency_hz, times):
-        raise UndeterminedError(f"{source} has less than one unbroken cycle of waveform before the fault")
-    whole = [time_s for time_s in times if (waves.end_s - time_s) * frequency_hz > SHORTEST_STATE_CYCLES]
-    if times and not whole:
-        raise UndeterminedError(f"the unbroken waveform in {source} ends within a cycle of a disturbance")
-    return [Disturbance(terminal, waves, frequency_hz, time_s, tuple(whole[k + 1 :])) for k, time_s in enumerate(whole)]
-
-
-def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -> bool:
-    """Whether phasors [before or during, phase] show a fault, rather than a load or a breaker."""
-    sag = 0.0
-    if voltages is not None:
-        sizes = np.abs(np.concatenate([voltages, voltages - voltages[:, [1, 2, 0]]], axis=1))
-        live = sizes[0] > DEAD * sizes.max()
-        sag = float(np.max(1 - sizes[1, live] / sizes[0, live], initial=0))
-        if currents is None:
-            return sag > FAULT_SAG and bool(sizes[1].max() > DEAD * sizes[0].max())
-    if currents is None:
-        return False
-    before, during = np.abs(currents)
-    change = currents[1] - currents[0]
-    rise, load = (during - before).max(), before.max()
-    if rise < 0.3 * load and (during < CUT_OFF * before).any():
-        return False  # a pole has opened
-    kind = classify(change)
-    least = FAULT_CHANGE_OF_LOAD * (1 if len(kind) == 2 else 3)  # noise on a small balanced change can mimic ABG
-    if sag > FAULT_SAG or (kind != "ABC" and np.abs(change).max() > least * load):
-        return True
-    if voltages is None:
-        return bool(rise > 2 * load)
-    return bool(rise > load and sag > FAULT_SAG / 5 and np.angle(voltages[1] @ change.conj()) > FAULT_LAG_RAD)
-
-
-def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) -> str:
-    """By the currents; by the voltages where the end feeds next to nothing, or only earth current."""
-    if voltages is None or currents is None:
-        only = currents if voltages is None else voltages
-        assert only is not None
-        return classify(only[1] - only[0])
-    by_voltage, by_current = voltages[1] - voltages[0], currents[1] - currents[0]
-    if np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max():
-        return classify(by_current)  # closed onto the fault: the voltages' change is the closing itself
-    feeds_a = np.abs(aerial(by_current)).max()
-    against_a = max(np.abs(by_current).max(), np.abs(currents[0]).max())
-    sags = np.abs(aerial(by_voltage)).max() > FAULT_SAG / 2 * np.abs(voltages[0]).max()
-    if feeds_a < (WEAK_INFEED if sags else NO_INFEED) * against_a:
-        return classify(by_voltage)
-    return classify(by_current, earth_share(by_current, voltages))
-
-
-def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[float, list[float]]:
-    thresholds = [timing.SMALLEST_VOLTAGE_CHANGE] * bool(terminal.wiring.voltages)
-    thresholds += [timing.SMALLEST_CURRENT_CHANGE] * bool(terminal.wiring.currents)
-    times = timing.onsets(waves, nominal_hz, thresholds)
-    end_s = times[0] - PRE_FAULT_GUARD / nominal_hz if times else FREQUENCY_CYCLES / nominal_hz
-    frequency_hz = measure_frequency(
-        waves.rows(slice(3)).between(end_s - FREQUENCY_CYCLES / nominal_hz, end_s), nominal_hz
-    )
-    if abs(frequency_hz - nominal_hz) > _RETRY_OFF_NOMINAL_HZ:
-        times = timing.onsets(waves, frequency_hz, thresholds)
-    return frequency_hz, times
-
-
-def _starts_in_fault(terminal: Terminal, waves: Waveforms, frequency_hz: float, times: list[float]) -> bool:
-    """Whether the first cycle, against which every change is measured, already holds the fault."""
-    if times and times[0] - waves.start_s < 1 / frequency_hz + 1 / waves.rate_hz:
-        return True
-    if not (terminal.wiring.voltages and terminal.wiring.currents):
-        return False
-    phasors = steady(waves.between(0, 1 / frequency_hz), frequency_hz).phasors.reshape(2, 3)
-    sizes = np.sort(np.abs(to_sequences(phasors))[:, 1:])
-    # A wiring error unbalances the voltages or the currents. A fault unbalances both, and its current is no noise.
-    unbalanced = sizes[:, 0] > np.array([STANDING_UNBALANCE / 3, 4 * STANDING_UNBALANCE]) * sizes[:, 1]
-    return bool(unbalanced.all() and np.abs(phasors[1]).max() > 0.3 * np.abs(waves.values[3:]).max())

@@ -5,7 +5,6 @@ from itertools import permutations
 
 import numpy as np
 
-from faultcli.analysis.disturbance import DEAD
 from faultcli.analysis.line_end import LineEnd
 from faultcli.analysis.zone import clear_change
 from faultcli.errors import UndeterminedError
@@ -13,7 +12,8 @@ from faultcli.grid.line import Line
 from faultcli.locators.phasor_event import BEFORE, DURING, EndPhasors, I, V
 from faultcli.notices import Notice
 from faultcli.records.units import parse_unit
-from faultcli.signals.sequences import aerial, to_sequences
+from faultcli.signals.sequences import aerial
+from faultcli.signals.signature import DEAD
 
 MEASURABLE = 30.0  # standard deviations: enough to read a phasor's size to 3 % and its angle to 2 degrees
 LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own errors rule
@@ -42,8 +42,15 @@ class CheckedEnd:
     @property
     def was_dead(self) -> bool:
         """Whether the line had no voltage before the fault, as when it is closed onto one."""
-        sizes = np.abs(self.phasors.values[:, V]).max(axis=1)
-        return bool(sizes[BEFORE] < DEAD * sizes[DURING])
+        return _was_dead(self.phasors)
+
+    @property
+    def carries_load(self) -> bool:
+        """Whether real power flowed before the fault. An open-ended line takes only charging current."""
+        voltages, currents = self.phasors.values[BEFORE]
+        power = voltages @ currents.conj()
+        least = LEAST_LOAD * np.abs(self.phasors.values[:, I]).max() * np.abs(voltages).sum()
+        return bool(abs(power.real) > max(least, abs(power.imag) / 4))
 
 
 def check_end(end: LineEnd, phasors: EndPhasors, line: Line, notices: list[Notice]) -> CheckedEnd:
@@ -58,9 +65,7 @@ def check_end(end: LineEnd, phasors: EndPhasors, line: Line, notices: list[Notic
         if np.median(size[BEFORE, quantity]) > max(least, MEASURABLE * phasors.sigma[BEFORE, quantity].max()):
             gains[quantity] = _phase_gains(end, phasors.values[BEFORE, quantity], quantity, notices)
     phasors = _matched_currents(end, phasors.scaled(gains), notices)
-    _, positive, negative = np.abs(
-        to_sequences(phasors.values[int(size[BEFORE, V].max() < DEAD * size[:, V].max()), V])
-    )
+    _, positive, negative = np.abs(phasors.sequences[DURING if _was_dead(phasors) else BEFORE, V])
     if negative > 2 * positive:
         notices.append(Notice("acb_rotation", f"the {end.name} end's phases rotate A-C-B; allowed for"))
         return CheckedEnd(phasors.reordered((0, 2, 1)), (0, 2, 1))
@@ -70,6 +75,11 @@ def check_end(end: LineEnd, phasors: EndPhasors, line: Line, notices: list[Notic
 def coherence(one: np.ndarray, other: np.ndarray) -> float:
     """1 when two sets of phasors differ only by a common factor, and 0 when they have nothing in common."""
     return float(abs(one @ other.conj()) / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-30))
+
+
+def _was_dead(phasors: EndPhasors) -> bool:
+    sizes = np.abs(phasors.values[:, V]).max(axis=1)
+    return bool(sizes[BEFORE] < DEAD * sizes[DURING])
 
 
 def _check_units(end: LineEnd, volts: float, line: Line, notices: list[Notice]) -> None:
@@ -120,7 +130,7 @@ def _phase_gains(end: LineEnd, before: np.ndarray, quantity: int, notices: list[
 def _matched_currents(end: LineEnd, phasors: EndPhasors, notices: list[Notice]) -> EndPhasors:
     """Put the currents on the voltages' phases. A source turns a change in current into a like change in voltage."""
     voltage, current = aerial(phasors.change)
-    if not clear_change(phasors) or CheckedEnd(phasors, ()).was_dead or coherence(voltage, current) > UNLIKE:
+    if not clear_change(phasors) or _was_dead(phasors) or coherence(voltage, current) > UNLIKE:
         return phasors
     before = phasors.values[BEFORE]
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from faultcli.analysis.bus_channels import bus_waveforms, infer_network
-from faultcli.analysis.disturbance import power_frequency
+from faultcli.analysis.detection import power_frequency
 from faultcli.analysis.selection import FeederEvidence, Selection, SelectorResult
 from faultcli.analysis.summaries import clock_time
 from faultcli.analysis.zero_mode import Detection, detect

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultcli.analysis.circuits import Circuit, survey
-from faultcli.analysis.disturbance import power_frequency
+from faultcli.analysis.detection import power_frequency
 from faultcli.analysis.summaries import clock_time, poles_open
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from faultcli.analysis.circuits import choose_wiring
-from faultcli.analysis.disturbance import SHORTEST_RECORD_CYCLES, power_frequency
+from faultcli.analysis.detection import SHORTEST_RECORD_CYCLES, power_frequency
 from faultcli.errors import InputError
 from faultcli.grid.line import End, Line
 from faultcli.notices import Notice

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultcli.analysis.disturbance import SETTLING, Disturbance
+from faultcli.analysis.disturbance import Disturbance
 from faultcli.errors import UndeterminedError
 from faultcli.notices import Notice
 from faultcli.records.wiring import Wiring
@@ -15,6 +15,7 @@ from faultcli.signals.repair import clipped_samples, desaturated, unclipped
 from faultcli.signals.waveforms import Waveforms
 
 FILTERS = ("auto", "dft", "differential")
+SETTLING_CYCLES = 0.25  # the anti-alias filter's and the first waves' transient
 SHORTEST_WINDOW_CYCLES = 0.55
 REPAIR_ERROR = 0.15  # of what a repair put back
 LOADED_CORE = 0.3  # of the largest phase current: a healthy phase does not saturate first
@@ -116,7 +117,7 @@ def _window(disturbances: list[Disturbance], frequency_hz: float, filter_name: s
     developed_s = max(disturbance.developed_s for disturbance in disturbances)
     cycles = (min(disturbance.steady_s for disturbance in disturbances) - developed_s) * frequency_hz
     if filter_name == "auto":
-        start, needed = min(SETTLING, cycles / 6), SHORTEST_WINDOW_CYCLES
+        start, needed = min(SETTLING_CYCLES, cycles / 6), SHORTEST_WINDOW_CYCLES
     else:
         cycles = min(cycles, PAPER_WINDOW_END)
         needed = 1 + 1.5 * frequency_hz / min(d.waves.rate_hz for d in disturbances)  # the difference takes a sample

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultcli.analysis.end_checks import ALIKE, UNLIKE, coherence
+from faultcli.analysis.end_checks import ALIKE, UNLIKE, CheckedEnd, coherence
 from faultcli.analysis.zone import Balance, balance, direction
 from faultcli.errors import UndeterminedError
 from faultcli.grid.line import Line
@@ -31,7 +31,19 @@ class DifferentEventsError(UndeterminedError):
         super().__init__(f"the records do not look like two ends of one event: {evidence}")
 
 
-def matched_phases(local: EndPhasors, remote: EndPhasors, notices: list[Notice]) -> EndPhasors:
+def matched_wiring(
+    line: Line, near: CheckedEnd, far: CheckedEnd, is_fault: bool, notices: list[Notice]
+) -> tuple[EndPhasors, EndPhasors]:
+    """Both ends' phasors with one set of phase labels, and with their currents positive into the line."""
+    if np.allclose(near.phasors.values, far.phasors.values, rtol=1e-3, atol=0):
+        raise DifferentEventsError("they hold the same waveforms")
+    if near.order != far.order:
+        notices.append(Notice("phases_differ", "the ends' phases rotate in opposite ways; the local labels are used"))
+    remote = _matched_phases(near.phasors, far.phasors, notices) if is_fault else far.phasors
+    return _matched_polarity(line, near.phasors, remote, is_fault, notices)
+
+
+def _matched_phases(local: EndPhasors, remote: EndPhasors, notices: list[Notice]) -> EndPhasors:
     """The remote end on the local end's phase labels. A fault's pattern across the phases is the same at both."""
     orders = ((0, 1, 2), (1, 2, 0), (2, 0, 1))
     near, far = _pattern(local), _pattern(remote)
@@ -44,7 +56,7 @@ def matched_phases(local: EndPhasors, remote: EndPhasors, notices: list[Notice])
     return remote.reordered(orders[int(np.argmax(fits))])
 
 
-def matched_polarity(
+def _matched_polarity(
     line: Line, local: EndPhasors, remote: EndPhasors, is_fault: bool, notices: list[Notice]
 ) -> tuple[EndPhasors, EndPhasors]:
     """Undo a whole set of reversed VTs or CTs. The end that is reversed is the one that sees the fault behind it."""

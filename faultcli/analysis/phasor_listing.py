@@ -7,13 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultcli.analysis.circuits import numbered, survey
-from faultcli.analysis.disturbance import (
-    KEPT_SAMPLES_PER_CYCLE,
-    PRE_FAULT_CYCLES,
-    PRE_FAULT_GUARD,
-    Disturbance,
-    power_frequency,
-)
+from faultcli.analysis.detection import KEPT_SAMPLES_PER_CYCLE, power_frequency
+from faultcli.analysis.disturbance import PRE_FAULT_CYCLES, PRE_FAULT_GUARD, Disturbance
 from faultcli.analysis.measurement import fit_windows, measure
 from faultcli.analysis.summaries import channel_names
 from faultcli.errors import InputError, UndeterminedError, UsageError

@@ -7,7 +7,8 @@ import numpy as np
 
 from faultcli.analysis import pair_checks
 from faultcli.analysis.circuits import how_to_name
-from faultcli.analysis.disturbance import Disturbance, find_disturbance, type_at_one_end
+from faultcli.analysis.detection import find_disturbance
+from faultcli.analysis.disturbance import Disturbance
 from faultcli.analysis.end_checks import CheckedEnd, DeadInputError, check_end
 from faultcli.analysis.line_end import LineEnd
 from faultcli.analysis.location import Status
@@ -22,6 +23,7 @@ from faultcli.locators.two_ended import two_ended
 from faultcli.notices import Notice
 from faultcli.records.clock import split_time_zones
 from faultcli.signals.fault_type import classify, earth_share, relabelled
+from faultcli.signals.signature import type_at_one_end
 
 NO_CURRENT = 0.01  # of the other end's peak: a breaker that is open leaves only noise
 NOTABLE_OFFSET_S = 0.6e-3  # two recorders' anti-alias filters can differ by nearly this much
@@ -73,105 +75,109 @@ def study_phasors(ends: list[LineEnd], line: Line, filter_name: str, notices: li
 
 
 def _study(ends: list[LineEnd], line: Line, filter_name: str, notices: list[Notice]) -> PhasorStudy:
-    found = [(end, find_disturbance(end.stretches, line.frequency_hz)) for end in ends]
-    disturbed = [(end, disturbance) for end, disturbance in found if disturbance]
-    is_fault = any(disturbance.is_fault for _, disturbance in disturbed)
-    peaks = [max(float(np.ptp(terminal.values[-3:], axis=1).max()) for terminal in end.stretches) for end in ends]
-    open_end = next((end for end, peak in zip(ends, peaks, strict=True) if peak < NO_CURRENT * max(peaks)), None)
+    found = {end: find_disturbance(end.stretches, line.frequency_hz) for end in ends}
+    disturbed = {end: disturbance for end, disturbance in found.items() if disturbance}
+    is_fault, idle = any(disturbance.is_fault for disturbance in disturbed.values()), _idle_end(ends)
     if len(disturbed) < len(ends) and not is_fault:
         return PhasorStudy(status="no_fault", reason=_NO_FAULT if disturbed else "the waveforms are steady")
-    if len(disturbed) < len(ends) and open_end is not next(end for end, disturbance in found if not disturbance):
-        raise DifferentEventsError(f"only the {disturbed[0][0].name} one holds a fault")
+    if any(end not in disturbed and end is not idle for end in ends):
+        raise DifferentEventsError(f"only the {next(iter(disturbed)).name} one holds a fault")
 
-    frequency_hz = float(np.median([disturbance.frequency_hz for _, disturbance in disturbed]))
-    line = line.at_frequency(frequency_hz)
-    measurements = measure([disturbance for _, disturbance in disturbed], frequency_hz, filter_name)
-    usable: list[tuple[Seen, CheckedEnd]] = []
-    for (end, disturbance), measurement in zip(disturbed, measurements, strict=True):
+    line = line.at_frequency(sum(item.frequency_hz for item in disturbed.values()) / len(disturbed))
+    usable = _measured(disturbed, line, filter_name, notices)
+    if len(usable) == 2 and not any(checked.was_dead for _, checked in usable):
+        try:
+            study = _two_ends(usable, line, is_fault, notices)
+            if study.event or not idle:
+                return study
+        except UndeterminedError:
+            if not idle:  # behind an open breaker, the VT may well be on the bus
+                raise
+    seen, checked = next((pair for pair in usable if pair[0].end is not idle), usable[0])
+    is_open = checked.was_dead
+    if idle and idle is not seen.end and checked.carries_load:
+        notices.append(
+            Notice("ct_dead", f"the {idle.name} end shows no current, though the line is loaded; it is left out")
+        )
+    elif idle and idle is not seen.end:
+        notices.append(Notice("far_end_open", f"the {idle.name} end carries no current, and is taken to be open"))
+        is_open = True
+    return _one_end(seen, checked, line, is_open)
+
+
+def _idle_end(ends: list[LineEnd]) -> LineEnd | None:
+    """The end that never carries a current to speak of."""
+    peaks = [max(float(np.ptp(terminal.values[-3:], axis=1).max()) for terminal in end.stretches) for end in ends]
+    return next((end for end, peak in zip(ends, peaks, strict=True) if peak < NO_CURRENT * max(peaks)), None)
+
+
+def _measured(
+    disturbed: dict[LineEnd, Disturbance], line: Line, filter_name: str, notices: list[Notice]
+) -> list[tuple[Seen, CheckedEnd]]:
+    """The phasors of each end that has all six quantities."""
+    usable, problems = [], []
+    measurements = measure(list(disturbed.values()), line.frequency_hz, filter_name)
+    for (end, disturbance), measurement in zip(disturbed.items(), measurements, strict=True):
         notices += measurement.notices(end.name)
         try:
             checked = check_end(end, EndPhasors(measurement.values, measurement.sigma), line, notices)
             usable.append((Seen(end, disturbance, measurement), checked))
         except DeadInputError as error:
             notices.append(Notice(error.code, f"{error}; that end is left out"))
-            if not usable and end is disturbed[-1][0]:
-                raise
-    if len(usable) == 2 and not any(checked.was_dead for _, checked in usable):
-        try:
-            study = _two_ends(usable, line, is_fault, notices)
-            if study.event or not open_end:
-                return study
-        except UndeterminedError:
-            if not open_end:  # behind an open breaker, the VT may well be on the bus
-                raise
-    seen, checked = next((pair for pair in usable if pair[0].end is not open_end), usable[0])
-    if open_end and open_end is not seen.end:
-        notices.append(Notice("far_end_open", f"the {open_end.name} end carries no current, and is taken to be open"))
-    return _one_end(seen, checked, line, is_open=open_end is not None or checked.was_dead)
+            problems.append(error)
+    if not usable:
+        raise problems[0]
+    return usable
 
 
 def _one_end(seen: Seen, checked: CheckedEnd, line: Line, is_open: bool) -> PhasorStudy:
-    if not seen.disturbance.is_fault:
-        caveat = "; one end cannot tell that from a three-phase fault of high resistance" * (
-            direction(checked.phasors) > 0
-        )
-        return PhasorStudy((seen,), status="no_fault", reason=_NO_FAULT + caveat)
     phasors, from_remote = checked.phasors, seen.end.name == "remote"
+    if not seen.disturbance.is_fault:
+        caveat = "; one end cannot tell that from a three-phase fault of high resistance"
+        return PhasorStudy((seen,), status="no_fault", reason=_NO_FAULT + (caveat if direction(phasors) > 0 else ""))
     fault_type = type_at_one_end(phasors.values[:, V], phasors.values[:, I])
     study = PhasorStudy((seen,), fault_type=relabelled(fault_type, checked.order), from_remote=from_remote)
     if not checked.was_dead and direction(phasors) < 0:
-        return replace(
-            study,
-            status="external",
-            reason=f"the fault is behind the {seen.end.name} recorder, unless its CTs are reversed",
-        )
-    return replace(
-        study, event=PhasorEvent(line.reversed if from_remote else line, fault_type, phasors, far_end_open=is_open)
-    )
+        reason = f"the fault is behind the {seen.end.name} recorder, unless its CTs are reversed"
+        return replace(study, status="external", reason=reason)
+    event = PhasorEvent(line.reversed if from_remote else line, fault_type, phasors, far_end_open=is_open)
+    return replace(study, event=event)
 
 
 def _two_ends(usable: list[tuple[Seen, CheckedEnd]], line: Line, is_fault: bool, notices: list[Notice]) -> PhasorStudy:
     (near, near_end), (far, far_end) = usable
-    local, remote = near_end.phasors, far_end.phasors
-    if np.allclose(local.values, remote.values, rtol=1e-3, atol=0):
-        raise DifferentEventsError("they hold the same waveforms")
-    if near_end.order != far_end.order:
-        notices.append(Notice("phases_differ", "the ends' phases rotate in opposite ways; the local labels are used"))
-    if is_fault:
-        remote = pair_checks.matched_phases(local, remote, notices)
-    local, remote = pair_checks.matched_polarity(line, local, remote, is_fault, notices)
+    local, remote = pair_checks.matched_wiring(line, near_end, far_end, is_fault, notices)
     balanced, omega = balance(line, local, remote), 2 * math.pi * line.frequency_hz
     stamps_s = (far.disturbance.inception_ns - near.disturbance.inception_ns) / 1e9
     offset_s = stamps_s + balanced.angle_rad / omega
-    study = PhasorStudy((near, far), clock_offset_s=offset_s if near.end.has_clock == far.end.has_clock else None)
+    if not (is_fault or (balanced.is_internal and balanced.takes_power)):
+        return PhasorStudy((near, far), status="no_fault", reason=_NO_FAULT)
 
-    directions = direction(local), direction(remote)
+    study = PhasorStudy((near, far), clock_offset_s=offset_s if near.end.has_clock == far.end.has_clock else None)
+    saturated = bool(near.measurement.saturated or far.measurement.saturated)
+    directions = {"local": direction(local), "remote": direction(remote)}
+    side = min(directions, key=lambda name: directions[name])
+    if balanced.is_internal and directions[side] < 0 and not saturated:
+        raise UndeterminedError(f"the fault's current stays in the line, yet the {side} end sees the fault behind it")
     # A saturated CT can make a passing current look as if it stayed, but cannot turn it round.
-    if not balanced.is_internal or min(directions) < 0 or not (is_fault or balanced.takes_power):
-        if not is_fault:
-            return replace(study, status="no_fault", reason=_NO_FAULT, clock_offset_s=None)
-        side = "local" if directions[0] < directions[1] else "remote"
+    if not balanced.is_internal or directions[side] < 0:
         nearest = (local if side == "local" else remote).values
         fault_type = relabelled(type_at_one_end(nearest[:, V], nearest[:, I]), near_end.order)
-        where = f", to a fault behind the {side} bus" if directions[0] != directions[1] else ""
-        return replace(
-            study, status="external", reason=f"the current passes through the line{where}", fault_type=fault_type
-        )
+        where = f", to a fault behind the {side} bus" if len(set(directions.values())) > 1 else ""
+        reason = f"the current passes through the line{where}"
+        return replace(study, status="external", reason=reason, fault_type=fault_type)
 
     earth = max(earth_share(balanced.inflow, end.values[:, V]) for end in (local, remote))
-    fault_type = classify(
-        balanced.inflow, earth, of_both_ends=not (near.measurement.saturated or far.measurement.saturated)
-    )
+    fault_type = classify(balanced.inflow, earth, of_both_ends=not saturated)
     event = PhasorEvent(line, fault_type, local, remote, -omega * stamps_s, offset_s)
     event = pair_checks.checked_line(pair_checks.matched_ratios(event, notices), balanced.angle_rad, notices)
     fit = two_ended(event)
     if fit.misfit > pair_checks.MOST_MISFIT:
         raise DifferentEventsError("no one fault on this line explains both, unless its data or a ratio is far off")
     notices += _clock_notices(study.clock_offset_s)
-    total_a = float(np.abs(balanced.inflow).max())
-    return replace(
-        study, event=event, fault_type=relabelled(fault_type, near_end.order), fault_current_a=total_a, fit=fit
-    )
+    total_a = float(np.abs(balance(line, *event.both_ends()).inflow).max())
+    fault_type = relabelled(fault_type, near_end.order)
+    return replace(study, event=event, fault_type=fault_type, fault_current_a=total_a, fit=fit)
 
 
 def _clock_notices(offset_s: float | None) -> list[Notice]:
@@ -181,7 +187,5 @@ def _clock_notices(offset_s: float | None) -> list[Notice]:
     if zone_s and abs(rest_s) < 1:
         return [Notice("time_zone", f"the two clocks are in time zones {abs(zone_s) / 3600:g} h apart")]
     size = f"{abs(offset_s):,.3f} s" if abs(offset_s) >= 1 else f"{abs(offset_s) * 1e3:.1f} ms"
-    message = (
-        f"the remote clock is {size} {'ahead' if offset_s > 0 else 'behind'}; the waveforms are used to align the ends"
-    )
+    message = f"the remote clock is {size} {'ahead' if offset_s > 0 else 'behind'}; the waveforms align the ends"
     return [Notice("clock_offset", message)] if abs(offset_s) > NOTABLE_OFFSET_S else []

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from faultcli.analysis.disturbance import Disturbance, disturbances
+from faultcli.analysis.detection import disturbances
+from faultcli.analysis.disturbance import Disturbance
 from faultcli.analysis.line_end import LineEnd
 from faultcli.analysis.location import LaterFault
 from faultcli.errors import UndeterminedError

@@ -23,6 +23,7 @@ LEAST_CALM_S = 30e-6
 TYPICAL_SURGE_OHM = {"overhead": 350.0, "cable": 35.0}
 # A voltage front over Zc times the current's is 1/n on a bus with n other lines. A CVT passes far less.
 WIDE_BAND_SHARE = 0.12
+LEAVING_SHARE = 0.3  # of the current's front: what errors in Zc and the ratios leave of a departing wave
 PATTERN_SCALE_S = 8e-6
 _MODES = ("A-B", "B-C", "C-A")
 _MOST_BURSTS = 30
@@ -45,9 +46,15 @@ class _Burst:
     terminal: Terminal
     scales: Scales
     mode: int
+    level: int
+    first: Front
     pattern: np.ndarray
-    reflection: float | None
-    from_behind: bool
+    reflection: float | None = None
+    from_behind: bool = False
+
+    def step_in(self, scales: Scales) -> float:
+        """What another signal does at the first front."""
+        return float(scales.details[self.level, self.first.peak_sample])
 
     @property
     def time_ns(self) -> int:
@@ -64,9 +71,8 @@ class WaveStudy:
         if len(self.seen) < ends:
             raise UndeterminedError(next(iter(self.problems.values())))
         if self.seen[0].end.name == "remote":
-            return WaveEvent(
-                line.reversed, self.seen[0].waves, None, impedance and impedance.mirrored(line.length_km)
-            ), True
+            mirrored = impedance.mirrored(line.length_km) if impedance else None
+            return WaveEvent(line.reversed, self.seen[0].waves, None, mirrored), True
         return WaveEvent(line, self.seen[0].waves, self.seen[1].waves if ends == 2 else None, impedance), False
 
 
@@ -83,9 +89,8 @@ def study_waves(offered: list[LineEnd], line: Line) -> WaveStudy:
         return WaveStudy((), problems)
 
     def is_one_event(pair: tuple[_Burst, ...]) -> bool:
-        return (
-            abs(split_time_zones(pair[0].time_ns - pair[-1].time_ns)[0]) < 1.1 * line.edges_s[-1] + 2 * fronts.SEARCH_S
-        )
+        gap_s, _ = split_time_zones(pair[0].time_ns - pair[-1].time_ns)
+        return abs(gap_s) < 1.1 * line.edges_s[-1] + 2 * fronts.SEARCH_S
 
     chosen = next(filter(is_one_event, product(*candidates)), tuple(bursts[0] for bursts in candidates))
     scale_s = max(burst.scales.timing_scale_s() for burst in chosen)  # one for both ends, so that its bias cancels
@@ -124,61 +129,55 @@ def _bursts(end: LineEnd, line: Line) -> list[_Burst]:
 
 
 def _examine(terminal: Terminal, window: Waveforms, time_s: float, surge_ohm: float) -> _Burst | None:
-    """Choose the signal that shows a burst best: the strongest aerial mode of the arriving wave, or of the current."""
+    """A burst in the wave that arrives from the line, if the voltage is wide-band, and otherwise in the current."""
 
     def modal_scales(phases: np.ndarray) -> list[Scales]:
         return fronts.scales_around(replace(window, values=KARENBAUER @ phases), time_s)
 
     currents = modal_scales(window.values[-3:])
-    options = [currents]
-    if terminal.wiring.voltages:
-        # With currents counted into the line, v − Zc·i is the wave that arrives. The sign keeps a current's polarity.
-        options.insert(0, modal_scales(window.values[-3:] - window.values[:3] / surge_ohm))
-    for modes in options:
-        level = min(scales.first_level(fronts.GOOD_FOR_TIMING) for scales in modes)
-        mode = max(range(3), key=lambda k: modes[k].peak(level))
-        level = modes[mode].first_level(fronts.GOOD_FOR_TIMING)
-        first = modes[mode].first_front(level)
-        if first is None:
-            continue
-        at = first.peak_sample
-        steps = np.array([scales.details[level, at] for scales in modes])
-        # On an untransposed line the two aerial modes arrive a little apart, so the pattern takes a wider look.
-        wide = modes[mode].level_of(max(PATTERN_SCALE_S, 2 ** (level + 1) / window.rate_hz))
-        around = np.array([scales.details[wide, max(0, at - 2**wide) : at + 2**wide] for scales in modes])
-        pattern = KARENBAUER.T @ around[:, (around[mode] * first.size).argmax()]
-        burst = _Burst(terminal, modes[mode], mode, pattern / np.linalg.norm(pattern), None, False)
-        if modes is currents:
-            return replace(
-                burst, from_behind=len(options) > 1 and _leaves_bus(options[0][mode], modes[mode], level, at)
-            )
-        current = currents[mode].details[level, at]
-        voltage = steps[mode] - current  # in amperes, and positive like the current for a wave from the line
-        noisier = modes[mode].noise[level] / abs(steps[mode]) > 3 * currents[mode].noise[level] / (abs(current) + 1e-30)
-        leads = currents[mode].first_front(level)
-        is_first = leads is None or leads.time_s > first.time_s - 3 * first.width_s
-        if (
-            voltage / steps[mode] > WIDE_BAND_SHARE
-            and current / steps[mode] > -0.2
-            and is_first
-            and not (noisier or modes[mode].rings(level))
-        ):
-            return replace(burst, reflection=float(np.clip((voltage - current) / steps[mode], -1, 1)))
-    return None
+    burst = _strongest(terminal, currents)
+    if not terminal.wiring.voltages:
+        return burst
+    # With currents counted into the line, v − Zc·i is the wave that arrives. The sign keeps a current's polarity.
+    arriving = modal_scales(window.values[-3:] - window.values[:3] / surge_ohm)
+    wave = _strongest(terminal, arriving)
+    if wave and (reflection := _reflection(wave, currents[wave.mode])) is not None:
+        return replace(wave, reflection=reflection)
+    if burst is None:
+        return None
+    # A wave that sets out along the line has v = Zc·i exactly, so none of it shows in the arriving wave.
+    left = max(abs(burst.step_in(arriving[burst.mode])), 3 * arriving[burst.mode].noise[burst.level])
+    return replace(burst, from_behind=bool(left < LEAVING_SHARE * abs(burst.first.size)))
 
 
-def _leaves_bus(arriving: Scales, current: Scales, level: int, at: int) -> bool:
-    """A wave that sets out along the line has v = Zc·i exactly, so none of it shows in the arriving wave."""
-    return bool(
-        max(abs(arriving.details[level, at]), 3 * arriving.noise[level]) < 0.3 * abs(current.details[level, at])
-    )
+def _strongest(terminal: Terminal, modes: list[Scales]) -> _Burst | None:
+    """The first front in the aerial mode that shows it best."""
+    level = min(scales.first_level(fronts.GOOD_FOR_TIMING) for scales in modes)
+    mode = max(range(3), key=lambda k: modes[k].peak(level))
+    level = modes[mode].first_level(fronts.GOOD_FOR_TIMING)
+    first = modes[mode].first_front(level)
+    if first is None:
+        return None
+    # On an untransposed line the two aerial modes arrive a little apart, so the pattern takes a wider look.
+    at, wide = first.peak_sample, max(level, modes[mode].level_of(PATTERN_SCALE_S))
+    around = np.array([scales.details[wide, max(0, at - 2**wide) : at + 2**wide] for scales in modes])
+    pattern = KARENBAUER.T @ around[:, (around[mode] * first.size).argmax()]
+    return _Burst(terminal, modes[mode], mode, level, first, pattern / np.linalg.norm(pattern))
+
+
+def _reflection(wave: _Burst, current: Scales) -> float | None:
+    """The bus's reflection, from the current's share of an arriving wave. None if the voltage cannot be trusted."""
+    share = wave.step_in(current) / wave.step_in(wave.scales)
+    is_noisier = wave.scales.noise[wave.level] * abs(share) > 3 * current.noise[wave.level]
+    leader = current.first_front(wave.level)
+    is_late = leader is not None and leader.time_s < wave.first.time_s - 3 * wave.first.width_s
+    if is_noisier or is_late or wave.scales.rings(wave.level) or not -WIDE_BAND_SHARE < share < 1 - WIDE_BAND_SHARE:
+        return None
+    return min(1.0, 1 - 2 * share)
 
 
 def _read(end: LineEnd, burst: _Burst, scale_s: float, line: Line) -> WavesSeen:
-    scales = burst.scales
-    timing_level = scales.first_level(fronts.GOOD_FOR_TIMING)
-    finest = scales.first_front(timing_level)
-    assert finest is not None
+    scales, timing_level, finest = burst.scales, burst.level, burst.first
 
     def same_front(level: int) -> Front | None:
         front = scales.first_front(level)

@@ -29,11 +29,13 @@ TAIL_SHARE = 0.25  # a front that closely follows one at least this share of its
 TAIL_WIDTHS = 3.5
 TAIL_WEIGHT = 0.02
 UNSEEN = 0.02  # the chance that a front which should be clear is hidden by another
+UNSEEN_REPEAT, REPEAT_SPREAD = 0.12, 0.6  # repeats come among many more fronts, and are reshaped twice
+ALIKE = 0.7  # of another front's size
 SURE_ROLE = 0.9  # the probability from which a front is named, and timed
 MOST_ANCHORS = 24
 MOST_BOUNCES = 12
 TAIL_RIVAL, LATER_RIVAL = 0.3, 0.3  # ringing is made of tails, and a later front may be this one's own repeat
-LEAST_CHANCE = 0.05
+LEAST_CHANCE = 0.05  # even the largest front may be something unforeseen
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,7 @@ class Explanation:
 class _Bus:
     size: float  # of its reflection
     spread: float
-    inverts: (
-        float  # the chance that the reflection leads with an inverted voltage, as other lines and capacitance make it
-    )
+    inverts: float  # the chance that it inverts a voltage's edge, as other lines and capacitance do
     may_flip: bool = False  # a bare bus: its capacitance inverts for a moment, and then it does not
 
 
@@ -64,34 +64,40 @@ class _Train:
         self.time = np.array([front.time_s for front in end.echoes])
         self.size = np.array([front.size for front in end.echoes])
         self.sigma = np.hypot([front.sigma_s for front in end.echoes], end.sigma_s)
-        size = np.abs(self.size)
-        gap = self.time[:, None] - self.time
-        lag = _earth_mode_lag(line)
-        trailing_s = self.time * (lag if lag <= CLOSE_EARTH_MODE else CLOSE_EARTH_MODE / 5)
-        # A swing back comes from the bus, and lasts a few widths. A front of the same sign can only be the earth mode.
-        widths = np.where(self.size[:, None] * self.size < 0, TAIL_WIDTHS, TAIL_WIDTHS / 2)
-        follows = (gap > 0) & (gap < widths * end.width_s + trailing_s) & (size > TAIL_SHARE * size[:, None])
+        gap = self.time[:, None] - self.time  # how long after each other front a front comes
+        follows = self._follows(gap, _earth_mode_lag(line))
         overshoots = (self.time < TAIL_WIDTHS * end.width_s) & (self.size < 0)
-        converted = np.abs(gap - lag * self.time) < 2 * end.width_s + EARTH_LAG_TOLERANCE * lag * self.time
-        converted &= (gap > 0) & (size > TAIL_SHARE * size[:, None])
-        self.is_tail = is_tail = (
-            (follows | converted).any(axis=1) | overshoots | _at_junction(line, self.time, self.sigma)
-        )
-        self.flips = (follows & (self.size[:, None] * self.size < 0) & (size[:, None] > 0.7 * size)).any(axis=0)
-        rivals = (size >= 0.7 * size[:, None]) & (self.time < 2.2 * self.transit_s)
-        near = np.abs(gap) < self.transit_s / 4
-        counts = np.where(is_tail, TAIL_RIVAL, 1.0) * np.select([gap > 0, gap < 0], [1.0, LATER_RIVAL])
-        # One of n other lines returns at most 2/(n·(n + 1)) of the first front in the current.
-        lines = 3 if end.reflection is not None else line.local.other_lines
-        usual = 2 / (lines * (lines + 1)) if lines else 0.3
-        chance = np.sum(rivals * counts * (0.5 + 2 * near), axis=1) + LEAST_CHANCE + np.exp(-2 * size / usual)
-        self.weight = np.where(is_tail, TAIL_WEIGHT, 1.0) / (chance / 2)
-        self.capacitive = bool((self.size[overshoots] < -0.25).any())  # a current that falls back at once
+        self.is_tail = follows.any(axis=1) | overshoots | _at_junction(line, self.time, self.sigma)
+        swings_back = (self.size[:, None] * self.size < 0) & (np.abs(self.size[:, None]) > ALIKE * np.abs(self.size))
+        self.flips = (follows & swings_back & (gap < 2 * TAIL_WIDTHS * end.width_s)).any(axis=0)
+        # In the arriving wave, the near bus's other lines show no more than many of them would in the current.
+        chance = self._chance(gap, 3 if end.reflection is not None else line.local.other_lines)
+        self.weight = np.where(self.is_tail, TAIL_WEIGHT, 1.0) / (chance / 2)  # chance has either sign
+        self.capacitive = bool((self.size[overshoots] < -TAIL_SHARE).any())  # a current that falls back at once
         self.near = _near_bus(end, line.local.other_lines, self.capacitive)
         self.far = _bus(line.remote.other_lines)
         # One phase to earth gives the pattern 2 : -1 : -1. Three phases do too, at some instants.
         ordered = np.sort(np.abs(end.pattern))
         self.one_phase = 0.85 if ordered[0] > 0.55 * ordered[1] else 0.1
+
+    def _follows(self, gap: np.ndarray, lag: float) -> np.ndarray:
+        """Whether each front is the tail of each other: the bus swinging back, or the same wave in the earth mode."""
+        width_s = self.end.width_s
+        ringing_s = width_s * np.where(self.size[:, None] * self.size < 0, TAIL_WIDTHS, TAIL_WIDTHS / 2)
+        trailing_s = self.time * (lag if lag <= CLOSE_EARTH_MODE else CLOSE_EARTH_MODE / 5)
+        converted = np.abs(gap - lag * self.time) < 2 * width_s + EARTH_LAG_TOLERANCE * lag * self.time
+        can_cause = (gap > 0) & (np.abs(self.size) > TAIL_SHARE * np.abs(self.size[:, None]))
+        return can_cause & ((gap < ringing_s + trailing_s) | converted)
+
+    def _chance(self, gap: np.ndarray, other_lines: int | None) -> np.ndarray:
+        """How many fronts of about each one's size a round trip would hold by chance. Near rivals count the most."""
+        size = np.abs(self.size)
+        rivals = (size >= ALIKE * size[:, None]) & (self.time < 2.2 * self.transit_s)
+        counts = np.where(self.is_tail, TAIL_RIVAL, 1.0) * np.select([gap > 0, gap < 0], [1.0, LATER_RIVAL])
+        seen = np.sum(rivals * counts * np.where(np.abs(gap) < self.transit_s / 4, 2.5, 0.5), axis=1)
+        # One of n other lines returns at most 2/(n·(n + 1)) of the first front in the current.
+        usual = 2 / (other_lines * (other_lines + 1)) if other_lines else 1 / 3
+        return seen + LEAST_CHANCE + np.exp(-2 * size / usual)
 
     def anchors(self) -> np.ndarray:
         order = np.argsort(-self.weight * np.abs(self.size))
@@ -109,13 +115,13 @@ class _Train:
         echo = self._ratio(own, a, a_spread, np.where(positive, self.near.inverts, 1 - self.near.inverts))
         # Each round trip shrinks a front by the same factor. A neighbour's echoes do not follow that rule.
         factor = np.append(np.abs(self.size), a)[echo[echo.sum(axis=1).argmax()].argmax()]
+        # Two reflections at one bus cancel in sign, whatever the bus.
+        repeat_sign, far_repeat_sign = np.where(positive | self.capacitive, 0.9, 0.1), np.where(positive, 0.1, 0.9)
         return [
             echo,
             self._ratio(far, b, b_spread, far_sign),
-            self._ratio(2 * own, min(factor, 1) ** 2, 0.6, np.where(positive | self.capacitive, 0.9, 0.1), unseen=0.12),
-            self._ratio(
-                2 * far, b * self.far.size * reflects, 1.3 * b_spread, np.where(positive, 0.1, 0.9), unseen=0.12
-            ),
+            self._ratio(2 * own, min(factor, 1) ** 2, REPEAT_SPREAD, repeat_sign, UNSEEN_REPEAT),
+            self._ratio(2 * far, b * self.far.size * reflects, 1.3 * b_spread, far_repeat_sign, UNSEEN_REPEAT),
         ]
 
     def through(self) -> float:
@@ -220,8 +226,8 @@ def _near_bus(end: EndWaves, other_lines: int | None, capacitive: bool) -> _Bus:
     if end.reflection is not None and abs(end.reflection) > 0.15:
         return _Bus(abs(end.reflection), 0.3, 0.995 if end.reflection < 0 else 0.005)
     bus = _bus(other_lines)
-    if capacitive:
-        return _Bus(0.5, 0.6, 0.97)
+    if capacitive:  # at a bare bus the inverted edge is so brief that a slow recorder may miss it
+        return _Bus(0.5, 0.6, 0.75 if other_lines == 0 else 0.97)
     # A bus that did not invert would pass little current, so a clear front in the current speaks for one that does.
     return _Bus(bus.size, bus.spread, 0.95) if other_lines is None else bus
 

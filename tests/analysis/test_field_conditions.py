@@ -118,6 +118,7 @@ def test_clipped_current_is_detected_and_repaired():
         ({"gains": [0, 1, 1, 1, 1, 1]}, "vt_dead"),
         ({"gains": [0, 0, 0, 1, 1, 1]}, "vt_dead"),
         ({"gains": [1, 1, 1, 1, 0, 1]}, "ct_dead"),
+        ({"gains": [1, 1, 1, 0, 0, 0]}, "ct_dead"),
         ({"order": (0, 2, 1)}, "phases_differ"),
     ],
 )
@@ -189,6 +190,19 @@ def test_records_of_different_events_are_undetermined(other):
     result = locate(local, simulated(**other)[2], line)
     assert (result.status, result.distance_km) == ("undetermined", None)
     assert "two ends of one event" in result.reason
+
+
+def test_line_file_with_the_wrong_frequency_is_refused():
+    line, local, remote = simulated()
+    assert "runs at 50 Hz, not 60" in locate(local, remote, replace(line, frequency_hz=60)).reason
+
+
+def test_record_that_starts_in_a_three_phase_fault_is_not_called_healthy():
+    line, local, _ = simulated("ABC", local={"trip_ms": 100}, recorder={"after_ms": 160})
+    late = replace(
+        with_samples(local, samples(local)[:, 400:]), time=local.time[:-400], rates=((4000, local.samples - 400),)
+    )
+    assert "before the fault" in locate(late, None, line).reason
 
 
 def test_one_record_given_twice_is_undetermined():
