@@ -40,6 +40,7 @@ def test_files_stored_by_every_release_still_open(run, tmp_path, monkeypatch, ve
     run("simulate", "line_scenario.toml", "-o", "line")
     run("simulate", "feeder_scenario.toml", "-o", "bus")
     assert "3 passed" in run("check", "cases.toml").stdout
+    (tmp_path / "results.jsonl").touch()  # a checkout gives its files no order in time
     run("batch", "line", "bus", "-o", "results.jsonl", "--resume")
     assert (tmp_path / "results.jsonl").read_bytes() == (version / "results.jsonl").read_bytes()
 

@@ -27,7 +27,7 @@ class BusWaveforms:
     phases: Waveforms | None
 
 
-def infer_network(record: Record) -> Network:
+def infer_network(record: Record, notices: list[Notice]) -> Network:
     """The network that the channels' names describe, where they leave no doubt."""
     feeders = named_feeders(record)
     if not feeders:
@@ -35,6 +35,11 @@ def infer_network(record: Record) -> Network:
     names = [feeder.name for feeder in feeders]
     if len(set(names)) < len(names):
         raise InputError(f"{record.source}: the currents' names do not tell the feeders apart; {_WRITE_A_FILE}")
+    known = {number for _, numbers in _sets(record, "current") for number in numbers}
+    unused = [c.name for n, c in enumerate(record.analog, 1) if n not in known and quantity_of(c) == "current"]
+    if unused:
+        message = f"{', '.join(unused[:6])} fit no feeder by name, and are left out; a network file can name them"
+        notices.append(Notice("channels_unused", message))
     return Network(tuple(feeders), name=record.station)
 
 

@@ -11,7 +11,9 @@ from faultcli.errors import UndeterminedError
 from faultcli.grid.line import Line
 from faultcli.locators.phasor_event import BEFORE, DURING, EndPhasors, I, V
 from faultcli.notices import Notice
-from faultcli.records.units import parse_unit
+from faultcli.records.naming import is_line_to_line
+from faultcli.records.units import parse_unit, stated_ratio
+from faultcli.signals.fault_type import residual_share
 from faultcli.signals.sequences import aerial
 from faultcli.signals.signature import DEAD
 
@@ -20,8 +22,10 @@ LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own erro
 # How far one phase may stand from the other two before its ratio is in doubt. Currents are less balanced by nature.
 RATIO_LIMITS = (0.05, 0.25)
 BALANCED = 0.12  # residual over positive sequence, once sizes are equal: angles within about ten degrees
+SHAPED_CHANGE = 0.01  # of the voltage
 ALIKE, UNLIKE = 0.96, 0.8  # coherence of two three-phase patterns
 LOWEST_PRIMARY_V = 1000.0  # phase to earth; VT secondaries give 58 to 120 V
+HIGH_VOLTAGE_V, HIGHEST_SECONDARY_A = 20e3, 50.0  # no fault at such a voltage draws so little from every end
 LOWEST_PRIMARY_OHM_PER_KM = 0.08
 _KINDS = (("vt", "voltage"), ("ct", "current"))
 
@@ -59,6 +63,7 @@ def check_end(end: LineEnd, phasors: EndPhasors, line: Line, notices: list[Notic
     if size[:, V].max() <= MEASURABLE / 3 * phasors.sigma[BEFORE, V].max():
         raise DeadInputError("vt_dead", f"the {end.name} end shows no voltage")
     _check_units(end, float(size[:, V].max()), line, notices)
+    _require_phase_voltages(end, phasors)
     gains = np.ones((2, 3))
     for quantity in (V, I):
         least = LEAST_LOAD * size[:, I].max() if quantity == I else DEAD * size[:, V].max()
@@ -70,6 +75,20 @@ def check_end(end: LineEnd, phasors: EndPhasors, line: Line, notices: list[Notic
         notices.append(Notice("acb_rotation", f"the {end.name} end's phases rotate A-C-B; allowed for"))
         return CheckedEnd(phasors.reordered((0, 2, 1)), (0, 2, 1))
     return CheckedEnd(phasors, (0, 1, 2))
+
+
+def require_primary_currents(ends: list[tuple[LineEnd, CheckedEnd]], line: Line) -> None:
+    """Refuse a fault on a high-voltage line whose currents, with no ratio stated, are all of a CT secondary's size."""
+    for end, checked in ends:
+        volts, amperes = np.abs(checked.phasors.values).max(axis=(0, 2))
+        channel = end.record.analog[(end.wiring.currents or ())[0][0][1]]
+        has_ratio = getattr(line, end.name).ct_ratio or stated_ratio(channel, "current")
+        if has_ratio or volts < HIGH_VOLTAGE_V or amperes > HIGHEST_SECONDARY_A:
+            return
+    raise UndeterminedError(
+        f"the {end.name} currents are only {amperes:.3g} A in the fault, so they look like secondary values without a "
+        f"ratio; set ct_ratio under [{end.name}] in the line file, to 1 if they are primary"
+    )
 
 
 def coherence(one: np.ndarray, other: np.ndarray) -> float:
@@ -101,6 +120,29 @@ def _check_units(end: LineEnd, volts: float, line: Line, notices: list[Notice]) 
     notices.append(Notice("secondary_values", f"{problem}; the line's impedances are taken to be secondary too"))
 
 
+def _require_phase_voltages(end: LineEnd, phasors: EndPhasors) -> None:
+    """Line-to-line voltages look just as balanced, but their change is the currents' pattern turned by 30 degrees."""
+    voltage, current = aerial(phasors.change)
+    by_name = all(len(s) == 1 and is_line_to_line(end.record.analog[s[0][1]].name) for s in end.wiring.voltages or ())
+    by_waveform = (
+        _shows_pattern(phasors)
+        and residual_share(phasors.change[V]) < 0.05
+        and coherence(voltage, current) < 0.92
+        and max(coherence(voltage, current - np.roll(current, shift)) for shift in (1, -1)) > 0.99
+    )
+    if by_name or by_waveform:
+        raise UndeterminedError(
+            f"the {end.name} voltages are between phases, and locating needs them from phase to earth"
+        )
+
+
+def _shows_pattern(phasors: EndPhasors) -> bool:
+    """Whether the voltage's aerial change is large enough for its shape to be trusted, VT errors and all."""
+    size = np.abs(aerial(phasors.change[V])).max()
+    least = max(SHAPED_CHANGE * np.abs(phasors.values[BEFORE, V]).max(), 0.2 * np.abs(phasors.change[V]).max())
+    return bool(size > least) and clear_change(phasors) and not _was_dead(phasors)
+
+
 def _phase_gains(end: LineEnd, before: np.ndarray, quantity: int, notices: list[Notice]) -> np.ndarray:
     """The factors that undo one phase's reversal or wrong ratio."""
     kind, word = _KINDS[quantity]
@@ -130,7 +172,7 @@ def _phase_gains(end: LineEnd, before: np.ndarray, quantity: int, notices: list[
 def _matched_currents(end: LineEnd, phasors: EndPhasors, notices: list[Notice]) -> EndPhasors:
     """Put the currents on the voltages' phases. A source turns a change in current into a like change in voltage."""
     voltage, current = aerial(phasors.change)
-    if not clear_change(phasors) or _was_dead(phasors) or coherence(voltage, current) > UNLIKE:
+    if not _shows_pattern(phasors) or coherence(voltage, current) > UNLIKE:
         return phasors
     before = phasors.values[BEFORE]
 

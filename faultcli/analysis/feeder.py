@@ -26,8 +26,8 @@ def select_feeder(
     """
     if method not in METHODS:
         raise UsageError(f"method {method!r} is not one of {', '.join(METHODS)}")
-    network = network or infer_network(record)
     notices = list(record.warnings)
+    network = network or infer_network(record, notices)
     stated = [
         FeederEvidence(f.name, stated_capacitance_uf=f.capacitance_f and f.capacitance_f * 1e6) for f in network.feeders
     ]
@@ -44,6 +44,10 @@ def select_feeder(
 
     findings = {name: _run(name, detection.fault) for name in ([named] if named else SELECTORS)}
     chosen, finding = (named, findings[named]) if named else _weigh(findings, notices)
+    if finding.status == "bus" and any(notice.code == "channels_unused" for notice in notices):
+        finding = replace(
+            finding, status="undetermined", reason="the named feeders are healthy, but some currents are unnamed"
+        )
     figures = {key: values for item in findings.values() for key, values in item.evidence.items()}
     feeders = [
         replace(feeder, verdict=finding.verdicts[k], **{key: float(values[k]) for key, values in figures.items()})  # type: ignore[arg-type]

@@ -66,12 +66,7 @@ def open_ends(
         notices.extend(repairs)
         return LineEnd(name, record, wiring, stretches, power_frequency(record, stretches[0], stated_hz, notices))
 
-    other = line.remote if name == "local" else line.local
-    if same_station(records[0].station, other.station) and not same_station(records[0].station, described.station):
-        message = (
-            f"{records[0].source} is given as the {name} end, but is from {other.station}; distances may be mirrored"
-        )
-        notices.append(Notice("ends_swapped", message))
+    notices += _station_notices(name, records[0], line)
     ends, others = [], []
     for record in records:
         try:
@@ -81,3 +76,19 @@ def open_ends(
             if len(others) == len(records):
                 raise
     return ends + [opened(record, replace(described, voltages=None, currents=None)) for record in others]
+
+
+def is_other_station(record: Record, end: End) -> bool:
+    """Whether a record names a station that is plainly not this end's. One name may be a longer form of the other."""
+    one, other = _letters(record.station), _letters(end.station or "")
+    return one not in other and other not in one
+
+
+def _station_notices(name: EndName, record: Record, line: Line) -> list[Notice]:
+    end, opposite = (line.local, line.remote) if name == "local" else (line.remote, line.local)
+    if not is_other_station(record, end):
+        return []
+    given = f"{record.source} is from {record.station}, but the {name} end is {end.station}"
+    if same_station(record.station, opposite.station):
+        return [Notice("ends_swapped", f"{given}; the distance may count from the other end")]
+    return [Notice("station_mismatch", f"{given}; the record may be of another line")]

@@ -18,10 +18,11 @@ from faultcli.signals.sequences import aerial, to_sequences
 
 # Both ends count their angles from the inception, so they agree to within how well that is found: a few samples.
 SAME_INCEPTION_RAD = math.radians(70)
-RATIO_LIMITS = (1.07, 1.2)  # between the ends' voltages and currents: well past any two transformers' errors
+RATIO_LIMITS = (1.07, 1.12)  # between the ends' voltages and currents: well past any two transformers' errors
 CONTRADICTED = 4.0  # standard deviations
 DOUBT, DOUBTFUL_SCALE = 3.0, 0.6  # once the load contradicts the line: times each tolerance, and on all of them at once
-MOST_MISFIT = 2.5  # sound field records stay under 1.5
+SOUND_MISFIT, MOST_MISFIT = 1.3, 2.5  # sound field records stay under 1
+SMALL_RATIO_ERROR = 0.3  # one that cannot be laid at either end is then allowed for, as a tolerance
 DECISIVE = 9.0  # the difference in χ² between two explanations: odds of about 100 to 1
 _FLIPS = (np.array([[-1], [1]]), np.array([[1], [-1]]))  # of the voltages, and of the currents
 
@@ -104,6 +105,10 @@ def matched_ratios(event: PhasorEvent, notices: list[Notice]) -> PhasorEvent:
             and not best.interval_km[0] < other.distance_km < best.interval_km[1]
         ):
             notices.append(Notice(f"{kind}_ratio", problem))
+            if abs(ratio - 1) < SMALL_RATIO_ERROR:
+                tolerances = replace(event.line.tolerances, **{kind: 2 * abs(ratio - 1)})
+                event = replace(event, line=replace(event.line, tolerances=tolerances))
+                continue
             reason = f"{problem}, and the distance depends on which is wrong; set {kind}_ratio in the line file"
             raise AmbiguousError(reason, (best.distance_km, other.distance_km))
         notices.append(

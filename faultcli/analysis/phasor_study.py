@@ -9,12 +9,12 @@ from faultcli.analysis import pair_checks
 from faultcli.analysis.circuits import how_to_name
 from faultcli.analysis.detection import find_disturbance
 from faultcli.analysis.disturbance import Disturbance
-from faultcli.analysis.end_checks import CheckedEnd, DeadInputError, check_end
+from faultcli.analysis.end_checks import CheckedEnd, DeadInputError, check_end, require_primary_currents
 from faultcli.analysis.line_end import LineEnd
 from faultcli.analysis.location import Status
 from faultcli.analysis.measurement import Measurement, measure
 from faultcli.analysis.pair_checks import DifferentEventsError
-from faultcli.analysis.zone import balance, direction
+from faultcli.analysis.zone import THROUGH_SHARE, balance, direction
 from faultcli.errors import InputError, UndeterminedError
 from faultcli.grid.line import Line
 from faultcli.locators.estimate import AmbiguousError, Estimate
@@ -27,6 +27,7 @@ from faultcli.signals.signature import type_at_one_end
 
 NO_CURRENT = 0.01  # of the other end's peak: a breaker that is open leaves only noise
 NOTABLE_OFFSET_S = 0.6e-3  # two recorders' anti-alias filters can differ by nearly this much
+FAR_APART_S = 60.0
 _NO_FAULT = "the change looks like load or switching"
 
 
@@ -85,6 +86,8 @@ def _study(ends: list[LineEnd], line: Line, filter_name: str, notices: list[Noti
 
     line = line.at_frequency(sum(item.frequency_hz for item in disturbed.values()) / len(disturbed))
     usable = _measured(disturbed, line, filter_name, notices)
+    if is_fault:
+        require_primary_currents([(seen.end, checked) for seen, checked in usable], line)
     if len(usable) == 2 and not any(checked.was_dead for _, checked in usable):
         try:
             study = _two_ends(usable, line, is_fault, notices)
@@ -157,8 +160,9 @@ def _two_ends(usable: list[tuple[Seen, CheckedEnd]], line: Line, is_fault: bool,
     saturated = bool(near.measurement.saturated or far.measurement.saturated)
     directions = {"local": direction(local), "remote": direction(remote)}
     side = min(directions, key=lambda name: directions[name])
-    if balanced.is_internal and directions[side] < 0 and not saturated:
-        raise UndeterminedError(f"the fault's current stays in the line, yet the {side} end sees the fault behind it")
+    if balanced.staying_share > THROUGH_SHARE and not saturated and (directions[side] < 0 or not balanced.is_internal):
+        causes = "a saturated or miswired CT, a series capacitor or a tap"
+        raise UndeterminedError(f"the currents neither pass through the line nor both feed it, as with {causes}")
     # A saturated CT can make a passing current look as if it stayed, but cannot turn it round.
     if not balanced.is_internal or directions[side] < 0:
         nearest = (local if side == "local" else remote).values
@@ -172,7 +176,9 @@ def _two_ends(usable: list[tuple[Seen, CheckedEnd]], line: Line, is_fault: bool,
     event = PhasorEvent(line, fault_type, local, remote, -omega * stamps_s, offset_s)
     event = pair_checks.checked_line(pair_checks.matched_ratios(event, notices), balanced.angle_rad, notices)
     fit = two_ended(event)
-    if fit.misfit > pair_checks.MOST_MISFIT:
+    # Times that agree are evidence of one event. Without that, the waveforms must fit as well as sound records do.
+    is_timely = abs(study.clock_offset_s or 0) < FAR_APART_S
+    if fit.misfit > (pair_checks.MOST_MISFIT if is_timely else pair_checks.SOUND_MISFIT):
         raise DifferentEventsError("no one fault on this line explains both, unless its data or a ratio is far off")
     notices += _clock_notices(study.clock_offset_s)
     total_a = float(np.abs(balance(line, *event.both_ends()).inflow).max())
@@ -181,11 +187,15 @@ def _two_ends(usable: list[tuple[Seen, CheckedEnd]], line: Line, is_fault: bool,
 
 
 def _clock_notices(offset_s: float | None) -> list[Notice]:
-    if offset_s is None:
+    if offset_s is None or abs(offset_s) < NOTABLE_OFFSET_S:
         return []
     rest_s, zone_s = split_time_zones(round(offset_s * 1e9))
     if zone_s and abs(rest_s) < 1:
         return [Notice("time_zone", f"the two clocks are in time zones {abs(zone_s) / 3600:g} h apart")]
     size = f"{abs(offset_s):,.3f} s" if abs(offset_s) >= 1 else f"{abs(offset_s) * 1e3:.1f} ms"
     message = f"the remote clock is {size} {'ahead' if offset_s > 0 else 'behind'}; the waveforms align the ends"
-    return [Notice("clock_offset", message)] if abs(offset_s) > NOTABLE_OFFSET_S else []
+    doubt = "the records' times are far apart, and two like faults can pass for one; check that they are of one event"
+    return [
+        Notice("clock_offset", message),
+        *([Notice("pairing_doubtful", doubt)] if abs(offset_s) > FAR_APART_S else []),
+    ]

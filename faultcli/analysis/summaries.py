@@ -8,6 +8,7 @@ import numpy as np
 
 from faultcli.analysis.disturbance import Disturbance
 from faultcli.analysis.event import Event
+from faultcli.analysis.line_end import is_other_station
 from faultcli.analysis.location import EndSummary, LineSummary, Location, SectionSummary
 from faultcli.analysis.phasor_study import Seen
 from faultcli.analysis.sequel import later_faults
@@ -18,6 +19,7 @@ from faultcli.records.record import Record
 from faultcli.records.wiring import Signal, describe
 from faultcli.signals.fault_type import loop_weights
 
+LONGEST_SPAN_KM = 2.0
 OPEN_OF_LOAD = 0.3  # a current that falls back to the load, rather than below this share of it, was not interrupted
 OPEN_OF_FAULT = 0.02  # on an unloaded line: what a CT's tail leaves of the fault current
 
@@ -35,7 +37,8 @@ def summarise_ends(event: Event) -> tuple[EndSummary, ...]:
     summaries = []
     for end in (end for group in event.ends for end in group):
         record = end.record
-        station = getattr(event.line, end.name).station or record.station
+        described = getattr(event.line, end.name)
+        station = record.station if is_other_station(record, described) else described.station or record.station
         voltages, currents = (channel_names(record, signals) for signals in (end.wiring.voltages, end.wiring.currents))
         summary = EndSummary(end.name, record.source, station, voltages, currents)
         if id(end) in phasors:
@@ -83,6 +86,9 @@ def with_places(location: Location, line: Line) -> Location:
     location = replace(location, distance_mi=km / KM_PER_MILE, interval_mi=(low / KM_PER_MILE, high / KM_PER_MILE))
     if not towers:
         return location
+    if not towers[0].km - LONGEST_SPAN_KM <= km <= towers[-1].km + LONGEST_SPAN_KM:
+        message = f"the tower list covers only {towers[0].km:g} to {towers[-1].km:g} km, so it names no tower here"
+        return replace(location, warnings=(*location.warnings, Notice("towers_incomplete", message)))
     first = next((tower for tower in reversed(towers) if tower.km <= low), towers[0])
     last = next((tower for tower in towers if tower.km >= high), towers[-1])
     return replace(location, nearest_tower=min(towers, key=lambda tower: abs(tower.km - km)), patrol=(first, last))

@@ -23,6 +23,8 @@ CERTAIN_DISPLACEMENT = 0.25  # no unbalance comes to this, so a record that star
 ABOVE_NOISE = 6.0
 SHORT_CIRCUIT_SAG = 0.15  # of a line-to-line voltage, which an earth fault leaves alone
 BEFORE_CYCLES, AFTER_CYCLES = 3.0, 4.0
+PHASE_WINDOW_CYCLES = (2.0, 0.35)
+CLEAR_PHASE = 0.05  # the best phase's squared misfit over the next one's
 _HARMONICS = (1, 3, 5)
 
 
@@ -125,23 +127,32 @@ def _first_stirring(values: np.ndarray, calm: int, reach: int) -> int:
     return calm + int((stirring[:-1] & stirring[1:]).argmax()) - 1
 
 
-def _faulted_phase(fault: EarthFault, phases: np.ndarray) -> str:
+def _faulted_phase(fault: EarthFault, phases: np.ndarray) -> str | None:
     """The phase whose voltage, over a resistance, is the current that v0 draws from the network's admittance.
 
-    It is not always the lowest: with a high resistance in an isolated network, the phase before it is lower.
+    It is not always the lowest: with a high resistance in an isolated network, the phase before it is lower. A fault
+    that goes out fits only a short window, and one that fits none has no phase.
     """
     per_cycle = fault.rate_hz / fault.frequency_hz
-    window = slice(fault.inception, fault.inception + round(2 * per_cycle))
-    lowest = np.sqrt(np.mean(phases[:, window] ** 2, axis=1))
-    if lowest.min() < 0.4 * np.median(lowest):
-        return "ABC"[int(lowest.argmin())]
+    for cycles in PHASE_WINDOW_CYCLES:
+        window = slice(fault.inception, fault.inception + max(8, round(cycles * per_cycle)))
+        sizes = np.sqrt(np.mean(phases[:, window] ** 2, axis=1))
+        if cycles >= 1 and sizes.min() < 0.4 * np.median(sizes):
+            return "ABC"[int(sizes.argmin())]
+        misfits = _phase_misfits(fault, phases, window, per_cycle)
+        if misfits.min() < CLEAR_PHASE * np.median(misfits):
+            return "ABC"[int(misfits.argmin())]
+    return None
+
+
+def _phase_misfits(fault: EarthFault, phases: np.ndarray, window: slice, per_cycle: float) -> np.ndarray:
     basis = admittance_basis(fault.voltage[window], per_cycle, fault.network.neutral in (None, "compensated"))
     charges, count = -integral(phases[:, window]).T, basis.shape[1] - 2
-    misfits = np.full(3, np.inf)
+    misfits = np.sum((charges - charges.mean(axis=0)) ** 2, axis=0)
     for size in range(1, count + 1):  # least squares with no negative element: the best fit among the subsets
         for subset in combinations(range(count), size):
             columns = basis[:, [*subset, -2, -1]]
             coefficients = np.linalg.lstsq(columns, charges)[0]
             left = np.sum((charges - columns @ coefficients) ** 2, axis=0)
             misfits = np.where((coefficients[:size] >= 0).all(axis=0), np.minimum(misfits, left), misfits)
-    return "ABC"[int(misfits.argmin())]
+    return misfits

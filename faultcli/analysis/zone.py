@@ -50,17 +50,23 @@ class Balance:
             to_phases(np.array([end[DURING] - end[BEFORE] for end in (self.near, self.far)])), axis=-1
         )
 
-    @property
-    def is_internal(self) -> bool:
+    @cached_property
+    def staying_share(self) -> float:
+        """How much of the ends' changes in current stays in the line; 0 if errors can explain it."""
         unexplained = 2 * self.unsure_siemens * self._changes[:, V].max() + CLEAR_OF_NOISE * self.noise_a
         unexplained += self.line.tolerances.ct * abs(self.near[BEFORE, I, 1])
-        return bool(np.linalg.norm(self.inflow) > max(INTERNAL_SHARE * self._changes[:, I].sum(), unexplained))
+        staying = float(np.linalg.norm(self.inflow))
+        return staying / self._changes[:, I].sum() if staying > unexplained else 0.0
+
+    @property
+    def is_internal(self) -> bool:
+        return self.staying_share > INTERNAL_SHARE
 
     @property
     def passes_through(self) -> bool:
         """Whether the changes in both current and voltage cross the line as they would a healthy one."""
         drop = (self.near[DURING] - self.near[BEFORE] - self.far[DURING] + self.far[BEFORE])[V, 1:]
-        currents_fit = np.linalg.norm(self.inflow) < THROUGH_SHARE * self._changes[:, I].sum()
+        currents_fit = self.staying_share < THROUGH_SHARE
         return bool(currents_fit and np.linalg.norm(drop) * math.sqrt(3) < THROUGH_SHARE * self._changes[:, V].sum())
 
     @property

@@ -31,6 +31,11 @@ class _Commands(click.Group):
         except FaultcliError as error:
             click.echo(f"Error: {printable(str(error))}", err=True)
             ctx.exit(error.exit_code)
+        except OSError as error:
+            if isinstance(error, BrokenPipeError):
+                raise  # click ends quietly when a pipe's reader has gone
+            click.echo(f"Error: {printable(str(error.filename or 'the output'))}: {error.strerror}", err=True)
+            ctx.exit(FaultcliError.exit_code)
         except MemoryError:
             click.echo("Error: there is not enough memory for this input", err=True)
             ctx.exit(FaultcliError.exit_code)

@@ -18,6 +18,7 @@ CLEAR = 4.0  # standard deviations
 CARRIES_REST = 0.85  # of the others' sum: what ratio errors and a feeder's resonance can leave of it
 NAMEPLATE_ERROR = 1.5  # a factor: feeders are switched and extended more often than their files
 SAME_SIZE = 1.08  # a factor: what CTs' ratio errors make of two equal currents
+SHORTEST_FEEDER_F = 5e-9  # a kilometre of overhead line
 NEGLIGIBLE = 0.01  # of the largest: phase CTs' own mismatch makes this much
 
 
@@ -111,6 +112,12 @@ def _among_positive(shown: Capacitances) -> _Call:
     """All look healthy, as they also would if the faulted feeder's CT were reversed."""
     if not shown.clear.any():
         return _Call(doubt="no feeder's current stands clear of the noise")
+    for k, feeder in enumerate(shown.feeders):
+        # The bus is named only by elimination, so a feeder that fails to show itself must not be passed over.
+        is_silent = shown.size[k] <= CLEAR * shown.sigma[k] < (feeder.capacitance_f or SHORTEST_FEEDER_F) / 3
+        is_negative = shown.signed[k] < -CLEAR * shown.sigma[k]
+        if is_silent or (is_negative and (shown.off_nameplate(k) or np.inf) > NAMEPLATE_ERROR):
+            return _Call(doubt=f"{feeder.name} does not show a healthy feeder's current; check its CT")
     for k in np.flatnonzero(shown.could_be_faulted | (shown.neutral > 0)).tolist():
         name, off = shown.feeders[k].name, shown.off_nameplate(k)
         either = f"either the bus is faulted, or {name} is and its CT is reversed"

@@ -14,6 +14,7 @@ from faultcli.grid.line import KM_PER_MILE, LIGHT_KM_PER_S, End, Line, Section, 
 from faultcli.grid.towers import read_towers
 
 TYPICAL_SOURCE_ANGLE_DEG = 85.0
+MOST_OHM_PER_KM = 5.0  # thin steel wire has about 4
 MAX_ELECTRICAL_LENGTH_RAD = math.pi  # half a wave is 3,000 km at 50 Hz: past it, a unit must be wrong
 
 Phases = Annotated[tuple[str | int, ...], Meta(min_length=3, max_length=3)]
@@ -146,11 +147,17 @@ def _section(table: SectionTable, default_name: str) -> Section:
     c1, c0 = (_per_km(table, f"c{sequence}_nf") or 0.0 for sequence in "10")
     if bool(c1) != bool(c0):
         raise InputError("give both c1_nf_per_km and c0_nf_per_km, or neither")
+    z1, z0 = _impedance(table, "1", length), _impedance(table, "0", length)
+    if abs(z1) > MOST_OHM_PER_KM or abs(z0) > 6 * MOST_OHM_PER_KM:
+        raise InputError(
+            f"z1 is {abs(z1):.3g} Ω/km and z0 {abs(z0):.3g} Ω/km, which no line has; "
+            "the ohms of a whole section go in z1_ohm and z0_ohm"
+        )
     return Section(
         name=table.name or default_name,
         length_km=length,
-        z1=_impedance(table, "1", length),
-        z0=_impedance(table, "0", length),
+        z1=z1,
+        z0=z0,
         c1=c1 * 1e-9,
         c0=c0 * 1e-9,
         kind=table.kind,

@@ -12,7 +12,8 @@ from faultcli.grid.line import KM_PER_MILE, Tower
 
 OVERRUN = 1.05  # of the line's length: route surveys and protection settings seldom agree exactly
 _UNITS_KM = {"km": 1.0, "км": 1.0, "m": 1e-3, "м": 1e-3, "mi": KM_PER_MILE, "miles": KM_PER_MILE, "ft": 0.3048e-3}
-_CHAINAGE = re.compile(r"(?i)chainage|distan|km|км|mile|(?<![a-z])(?:m|mi|ft)(?![a-z])")
+# The surest sign of the chainage column first. A span's length has a unit too, but is no chainage.
+_CHAINAGE = (r"chainage|cumul", r"^(?!.*span).*distan", r"^(?!.*span).*(?:km|км|mile|(?<![a-z])(?:m|mi|ft)(?![a-z]))")
 _NUMBER = re.compile(r"[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+")
 
 
@@ -30,7 +31,9 @@ def read_towers(path: Path, length_km: float) -> tuple[Tower, ...]:
         filled = max(k for k, cell in enumerate(cells) if cell) + 1
         if not towers and not any(_NUMBER.fullmatch(cell) for cell in cells):  # a title or the header
             if filled > 1:
-                column = next((k for k, cell in enumerate(cells) if _CHAINAGE.search(cell)), 1)
+                column = next(
+                    (k for sign in _CHAINAGE for k, cell in enumerate(cells) if re.search(sign, cell.lower())), 1
+                )
                 words = re.findall(r"[^\W\d_]+", cells[column].lower())
                 name_column, width = int(column == 0), filled
                 unit_km = next((_UNITS_KM[word] for word in words if word in _UNITS_KM), 1.0)

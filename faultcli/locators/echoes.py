@@ -30,6 +30,8 @@ TAIL_WIDTHS = 3.5
 TAIL_WEIGHT = 0.02
 UNSEEN = 0.02  # the chance that a front which should be clear is hidden by another
 UNSEEN_REPEAT, REPEAT_SPREAD = 0.12, 0.6  # repeats come among many more fronts, and are reshaped twice
+MOST_FROM_REPEAT = 15.0  # a neighbour's echoes repeat too, so a repeat can count only so much
+MATCHED = 0.15  # a measured reflection under this is within the error of Zc
 ALIKE = 0.7  # of another front's size
 SURE_ROLE = 0.9  # the probability from which a front is named, and timed
 MOST_ANCHORS = 24
@@ -117,11 +119,12 @@ class _Train:
         factor = np.append(np.abs(self.size), a)[echo[echo.sum(axis=1).argmax()].argmax()]
         # Two reflections at one bus cancel in sign, whatever the bus.
         repeat_sign, far_repeat_sign = np.where(positive | self.capacitive, 0.9, 0.1), np.where(positive, 0.1, 0.9)
+        repeat = self._ratio(2 * own, min(factor, 1) ** 2, REPEAT_SPREAD, repeat_sign, UNSEEN_REPEAT)
+        far_repeat = self._ratio(2 * far, b * self.far.size * reflects, 1.3 * b_spread, far_repeat_sign, UNSEEN_REPEAT)
         return [
             echo,
             self._ratio(far, b, b_spread, far_sign),
-            self._ratio(2 * own, min(factor, 1) ** 2, REPEAT_SPREAD, repeat_sign, UNSEEN_REPEAT),
-            self._ratio(2 * far, b * self.far.size * reflects, 1.3 * b_spread, far_repeat_sign, UNSEEN_REPEAT),
+            *(ratio.clip(max=MOST_FROM_REPEAT) for ratio in (repeat, far_repeat)),
         ]
 
     def through(self) -> float:
@@ -223,8 +226,10 @@ def _bus(other_lines: int | None) -> _Bus:
 
 def _near_bus(end: EndWaves, other_lines: int | None, capacitive: bool) -> _Bus:
     """The near bus shows itself in the first front."""
-    if end.reflection is not None and abs(end.reflection) > 0.15:
+    if end.reflection is not None and abs(end.reflection) > MATCHED:
         return _Bus(abs(end.reflection), 0.3, 0.995 if end.reflection < 0 else 0.005)
+    if end.reflection is not None:
+        return _Bus(MATCHED / 2, 0.5, 0.8)
     bus = _bus(other_lines)
     if capacitive:  # at a bare bus the inverted edge is so brief that a slow recorder may miss it
         return _Bus(0.5, 0.6, 0.75 if other_lines == 0 else 0.97)

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
-from faultcli.locators.echoes import FAULT_ECHO, Explanation, explanations
+from faultcli.locators.echoes import FAR_ECHO, FAULT_ECHO, Explanation, explanations
 from faultcli.locators.estimate import AmbiguousError, Estimate, ExternalError
 from faultcli.locators.wave_event import EndWaves, WaveEvent, transit_sigma_s
-from faultcli.locators.wave_position import ARRIVAL_GAP, echo_timings, named_fronts, position
+from faultcli.locators.wave_position import ARRIVAL_GAP, echo_timings, km_at, named_fronts, position
 from faultcli.locators.wavelet import NO_ECHO_ODDS, by_echoes
 from faultcli.notices import Notice
 from faultcli.records.clock import split_time_zones
@@ -17,7 +17,7 @@ TRANSIT_SIGMAS = 3.0  # a gap within this many standard deviations of the transi
 CLEAR_POLARITY = 0.5  # cosine between the two ends' phase patterns
 # Satellite clocks are seldom wrong by less than a line's transit, so echoes need these odds to overrule them.
 OVERRULING_ODDS = 1e3
-CONFIRMING_ODDS = 3.0
+DOUBTING_ODDS, CONFIRMING_ODDS = 30.0, 3.0
 
 
 def two_ended_wave(event: WaveEvent) -> Estimate:
@@ -48,10 +48,13 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
     confirming = next(
         (item for item in found if misses_s(item) < 4 * gap_sigma_s and item.odds > CONFIRMING_ODDS), None
     )
-    best = found[0] if found and not line.is_mixed else None
-    is_clear = best and all(FAULT_ECHO in fronts for fronts in best.fronts) and misses_s(best) > slack_s
-    if best and is_clear and best.odds > OVERRULING_ODDS * (confirming.odds if confirming else 1):
+    best = found[0] if found and not line.is_mixed and misses_s(found[0]) > slack_s else None
+    odds = best.odds / (confirming.odds if confirming else 1) if best else 0.0
+    if best and odds > OVERRULING_ODDS and all(FAULT_ECHO in fronts for fronts in best.fronts):
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
+    if best and odds > DOUBTING_ODDS and not confirming:
+        places = (km_at(line, (transit_s + gap_s) / 2), km_at(line, best.travel_s))
+        raise AmbiguousError("the clocks and the echoes give different places", places, named_fronts(ends, best))
     if not confirming and not (ends[0].has_clock and ends[1].has_clock):
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
     timings = [(ARRIVAL_GAP, gap_s, gap_sigma_s), *(echo_timings(ends, confirming) if confirming else ())]
@@ -66,7 +69,8 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
         message = f"the two clocks are in time zones {abs(zone_s) / 3600:g} h apart; corrected"
         warnings.append(Notice("time_zone", message))
     fronts = named_fronts(ends, confirming)
-    return Estimate(km, interval_km, clock_offset_s=-zone_s, fronts=fronts, warnings=tuple(warnings))
+    offset_s = -zone_s if confirming or zone_s else None  # without echoes, the clocks are trusted but not checked
+    return Estimate(km, interval_km, clock_offset_s=offset_s, fronts=fronts, warnings=tuple(warnings))
 
 
 def _without_clocks(event: WaveEvent, ends: tuple[EndWaves, EndWaves], agreement: float, stamps_s: float) -> Estimate:
@@ -79,8 +83,14 @@ def _without_clocks(event: WaveEvent, ends: tuple[EndWaves, EndWaves], agreement
         raise AmbiguousError(f"{cause}, and {error}", error.candidates_km, error.fronts) from None
     except UndeterminedError as error:
         raise UndeterminedError(f"{cause}, and {error}") from None
-    if {front.end for front in estimate.fronts if front.after_first_s} != {"local", "remote"}:
-        reason = f"{cause}, and only one end's echoes fit: the records may be of different events"
+    # One end's echo from the fault and the other's from the far bus time the same path, as two like neighbours would.
+    paths = {
+        (front.end == "local") == (front.role == FAULT_ECHO)
+        for front in estimate.fronts
+        if front.role in (FAULT_ECHO, FAR_ECHO)
+    }
+    if len(paths) < 2 or len({front.end for front in estimate.fronts if front.after_first_s}) < 2:
+        reason = f"{cause}, and the two ends' echoes do not add up to the line"
         raise AmbiguousError(reason, (estimate.distance_km,), estimate.fronts)
     line = event.line
     offset_s = 2 * line.travel_s(estimate.distance_km) - float(line.edges_s[-1]) - stamps_s

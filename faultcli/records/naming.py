@@ -16,8 +16,10 @@ _CERTAIN_PHASE = re.compile(
     rf"(?<![A-Z])(?:TW|D)?[IUV]_?(?:L?([123])(?![0-9])|({_LETTER})(?![A-Z]{{2}}))"
     rf"|(?:PHASE|FASE|PH|ФAЗA|Ф\.?)[ _]?({_LETTER}|[123])(?![A-Z0-9])|([ABC])相|(?<![A-Z0-9])L([123])(?![0-9])"
 )
-_DERIVED = re.compile(
-    r"(?<![A-Z])(?:RMS|MAG|ANG|ANGLE|THD|FREQ\w*|[UV]_?(?:AB|BC|CA|AC|12|23|31|21|32|13|L\dL\d))(?![A-Z])"
+_DERIVED = re.compile(r"(?<![A-Z])(?:RMS|MAG|ANG|ANGLE|THD|FREQ\w*)(?![A-Z])")
+_LINE_TO_LINE = re.compile(
+    r"(?<![A-Z])[UV][ _]?(?:AB|BC|CA|AC|RS|ST|TR|12|23|31|21|32|13"
+    r"|([ABC])[-_/](?!\1)[ABC]|L[123][-_/ ]?L?[123])(?![A-Z0-9])"
 )
 _RESIDUAL = re.compile(
     r"(?<![A-Z])3?[IUV]_?(?:[0ONEG]|EN|NE|RES|RSD)(?![A-Z0-9])|3[IUV][0O]|零序|RESIDUAL|NEUTRAL|ZERO[ _-]?SEQ\w*"
@@ -50,10 +52,14 @@ def plain_name(name: str) -> str:
     return unicodedata.normalize("NFKC", name).upper().translate(_LOOKALIKES).strip()
 
 
+def is_line_to_line(name: str) -> bool:
+    return bool(_LINE_TO_LINE.search(plain_name(name)))
+
+
 def quantity_of(channel: Channel) -> Quantity | None:
     """By the unit, unless the name is unmistakable: some recorders give every channel the same unit."""
     name = plain_name(channel.name)
-    if _DERIVED.search(name):
+    if _DERIVED.search(name) or is_line_to_line(name):
         return None
     unit = parse_unit(channel.unit)
     if unit:

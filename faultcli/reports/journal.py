@@ -22,13 +22,20 @@ class Journal:
     def resume(self, tasks: list[Task]) -> list[Task]:
         """Keep the finished events, and return the tasks that are left.
 
-        Failures are tried again, and so is a record whose partner has arrived since.
+        Failures are tried again. So is a record whose partner has arrived since, or whose line file has changed.
         """
         if not self._path.exists():
             self.start()
             return tasks
         finished = {os.path.abspath(path) for _, row in self._read() if "error" not in row for path in row["records"]}
-        left = [task for task in tasks if not finished.issuperset(map(os.path.abspath, task.paths))]
+        written = self._path.stat().st_mtime_ns
+
+        def is_finished(task: Task) -> bool:
+            systems = (Path(side.first.system) for side in task.sides if side.first.system)
+            is_stale = any(system.stat().st_mtime_ns > written for system in systems)
+            return finished.issuperset(map(os.path.abspath, task.paths)) and not is_stale
+
+        left = [task for task in tasks if not is_finished(task)]
         redone = {os.path.abspath(path) for task in left for path in task.paths}
         self._rewrite([at for at, row in self._read() if redone.isdisjoint(map(os.path.abspath, row["records"]))])
         return left

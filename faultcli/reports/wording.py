@@ -89,6 +89,7 @@ def headline(location: Location, distances: Distances) -> str:
 def location_facts(location: Location, distances: Distances) -> list[Fact]:
     local, remote = end_names(location)
     method = location.method and location.method + (f": {location.method_reason}" if location.method_reason else "")
+    actual_km = None if location.error_km is None else (location.distance_km or 0) - location.error_km
     angle = shown(location.inception_angle_deg, "at {:.0f}° of the voltage")
     inception, tower = ", ".join(filter(None, (location.inception_time, angle))), location.nearest_tower
     return [
@@ -99,6 +100,7 @@ def location_facts(location: Location, distances: Distances) -> list[Fact]:
         ("Candidates", " or ".join(str(distances.one(km)) for km in location.candidates_km or ())),
         ("Nearest tower", f"{tower.name}, at {distances.one(tower.km)}" if tower else None),
         ("Patrol", location.patrol and " to ".join(item.name for item in location.patrol)),
+        ("Actual", distances.one(actual_km)),
         ("Error", distances.error(location.error_km, location.error_percent)),
         ("Region", location.region),
         ("Fault type", location.fault_type),

@@ -50,7 +50,8 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
     hits = np.flatnonzero(above)
     found = []
     for first in hits[np.diff(hits, prepend=-count - 2 * per_cycle) > QUIET_CYCLES * per_cycle].tolist():
-        if np.count_nonzero(above[first : first + int(per_cycle)]) < max(3, per_cycle / 8):
+        following = above[first : first + int(per_cycle)]
+        if np.count_nonzero(following) < min(max(3, per_cycle / 8), len(following) / 2):
             continue  # a switching surge
         start = first
         while start > 0 and stirring[start - 1] and first - start < per_cycle / 2:

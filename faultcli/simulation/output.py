@@ -5,9 +5,9 @@ from typing import Any
 
 import msgspec
 
-from faultcli.errors import InputError
-from faultcli.files.disk import protect_inputs, write_text
-from faultcli.files.toml import FORMAT_VERSION, toml_document
+from faultcli.errors import InputError, UsageError
+from faultcli.files.disk import protect_inputs, read_bytes, write_text
+from faultcli.files.toml import FORMAT_VERSION, MAX_TOML_BYTES, toml_document
 from faultcli.records.comtrade_writer import comtrade_files, write_comtrade
 from faultcli.records.csv_writer import write_csv
 from faultcli.records.record import Record
@@ -15,6 +15,7 @@ from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
 from faultcli.simulation.line_model import scenario_line, simulate_line
 from faultcli.simulation.scenario import FeederScenario, LineScenario, RecorderTable, read_scenario
 
+SIGNATURE = "# Made by faultcli simulate, which replaces this file when it runs again.\n"
 TOLERANCE_SHARE = 0.01  # of the line: what a protection engineer accepts from two ends
 ONE_END_TOLERANCE_SHARE = 0.03
 
@@ -22,7 +23,7 @@ ONE_END_TOLERANCE_SHARE = 0.03
 _Outputs = tuple[dict[str, tuple[Record, RecorderTable]], dict[str, Any], dict[str, Any]]
 
 
-def simulate(scenario_path: Path, folder: Path) -> list[Path]:
+def simulate(scenario_path: Path, folder: Path, force: bool = False) -> list[Path]:
     """Simulate a scenario file into a folder, and return the files written."""
     scenario = read_scenario(scenario_path)
     try:
@@ -41,14 +42,22 @@ def simulate(scenario_path: Path, folder: Path) -> list[Path]:
         for file in ([path] if path.suffix == ".csv" else comtrade_files(records[name][0], path))
     ]
     protect_inputs([*written, *documents], [scenario_path])
+    taken = [path for path in (*written, *documents) if path.exists()]
+    if taken and not force and not _is_simulated(folder):
+        raise UsageError(f"{taken[0]}: exists, and is not from a simulation; pass --force to replace it")
     for name, (record, _) in records.items():
         if paths[name].suffix == ".csv":
             write_csv(record, paths[name])
         else:
             write_comtrade(record, paths[name])
     for path, document in documents.items():
-        write_text(path, toml_document({"format_version": FORMAT_VERSION, **document}))
+        write_text(path, SIGNATURE + toml_document({"format_version": FORMAT_VERSION, **document}))
     return [*written, *documents]
+
+
+def _is_simulated(folder: Path) -> bool:
+    cases = folder / "cases.toml"
+    return cases.is_file() and read_bytes(cases, MAX_TOML_BYTES).startswith(SIGNATURE.strip().encode())
 
 
 def _feeder_outputs(scenario: FeederScenario) -> _Outputs:

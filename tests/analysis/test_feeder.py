@@ -104,3 +104,17 @@ def test_names_that_do_not_tell_feeders_apart_call_for_a_file():
     alike = tuple(replace(channel, name="3I0") for channel in record.analog[3:])
     with pytest.raises(InputError, match="--network"):
         select_feeder(replace(record, analog=record.analog[:3] + alike))
+
+
+def test_dead_ct_on_the_faulted_feeder_does_not_put_the_fault_on_the_bus():
+    network, record = simulated_bus("Port")
+    values = samples(record)
+    values[4] = np.random.default_rng(0).normal(0, 0.01, values.shape[1])
+    result = select_feeder(with_samples(record, values), network)
+    assert result.status == "undetermined" and "Port" in result.reason
+
+
+def test_unnamed_current_does_not_put_the_fault_on_the_bus():
+    _, record = simulated_bus("Mill")
+    result = select_feeder(replace(record, analog=(*record.analog[:-1], replace(record.analog[-1], name="Spare 7"))))
+    assert result.status != "bus"

@@ -195,6 +195,22 @@ def test_resume_keeps_finished_rows_and_redoes_the_rest(folder, run):
     assert (folder / "out.jsonl").read_text() == rows[0] + rows[1] + kept + rows[3]
 
 
+def test_resume_redoes_rows_whose_line_file_changed(folder, run):
+    many_events(folder, 1)
+    run("batch", ".", "-o", "out.jsonl")
+    os.utime("out.jsonl", (time.time() - 60,) * 2)
+    write_line(folder / "line.toml", name="Renamed")
+    run("batch", ".", "-o", "out.jsonl", "--resume")
+    assert json.loads((folder / "out.jsonl").read_text())["line"]["name"] == "Renamed"
+
+
+def test_line_file_is_found_under_a_capital(folder, answers):
+    many_events(folder, 1)
+    expected = answers()
+    (folder / "line.toml").rename("Line.toml")
+    assert answers() == expected and None not in expected.values()
+
+
 def test_resume_leaves_a_foreign_file_alone(folder, run):
     many_events(folder, 1)
     (folder / "out.jsonl").write_text("my notes\n")

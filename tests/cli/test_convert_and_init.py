@@ -122,3 +122,14 @@ def test_station_name_stays_text_in_the_file(run, pair, tmp_path):
     station = 'A"] \\ # [[section]] 站'
     write_comtrade(replace(read_record(pair[0]), station=station), tmp_path / "r.cfg")
     assert tomllib.loads(run("init", tmp_path / "r.cfg").stdout)["local"]["station"] == station
+
+
+def test_another_record_is_replaced_only_with_force(run, examples, pair, tmp_path):
+    output, other = tmp_path / "event.cfg", examples / "waves" / "local.cfg"
+    run("convert", pair[0], "-o", output)
+    run("convert", pair[0], "-o", output, "--revision", 1999)
+    kept = output.read_bytes()
+    assert "--force" in run("convert", other, "-o", output, code=2).stderr
+    assert output.read_bytes() == kept
+    run("convert", other, "-o", output, "--force")
+    assert len(read_record(output).time) == len(read_record(other).time)

@@ -33,3 +33,12 @@ def test_scenario_is_never_overwritten(run, examples, tmp_path):
     (tmp_path / "line.toml").write_text(text)
     run("simulate", tmp_path / "line.toml", "-o", tmp_path, code=2)
     assert (tmp_path / "line.toml").read_text() == text
+
+
+def test_only_a_simulation_is_replaced_without_force(run, examples, tmp_path):
+    command = ("simulate", examples / "overhead" / "scenario.toml", "-o", tmp_path)
+    (tmp_path / "line.toml").write_text("# surveyed")
+    assert "--force" in run(*command, code=2).stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["# surveyed"]
+    run(*command, "--force")
+    run(*command)

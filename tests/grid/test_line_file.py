@@ -54,6 +54,7 @@ def test_file_saved_on_windows_opens(read, encoding):
         (SECTION + 'kind = "wire"', "'wire' is not one of cable, overhead"),
         (SECTION + "c1_nf_per_km = 9", "both c1_nf_per_km and c0_nf_per_km"),
         (SECTION + "c1_nf_per_km = 9e6\nc0_nf_per_km = 6e6", "check the units"),
+        (SECTION.replace("0.4", "40"), "whole section go in z1_ohm"),
         (SECTION + "length_mi = 3", "length_km or length_mi, not both"),
         (SECTION + "z1_ohm = 40\nz1_deg = 80", "not both"),
         (SECTION + "z1_secondary_ohm = 4", "needs ct_ratio and vt_ratio"),

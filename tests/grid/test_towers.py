@@ -16,6 +16,7 @@ def read(tmp_path, text, encoding="utf-8"):
         ("Tü1,0\nT2,1.5\n", "utf-8"),
         ("name,chainage_km\r\nT2,1.5\r\n\r\nTü1,0\r\n", "utf-8-sig"),
         ("Route survey\n\nMast;km\nTü1;0\nT2;1,5\n", "cp1252"),
+        ("Tower,Span (m),Distance (km)\nTü1,400,0\nT2,1500,1.5\n", "utf-8"),
         ("Chainage (m)\tTower\tType\n0\tTü1\tangle\n1500\tT2\t\n", "utf-16"),
     ],
 )

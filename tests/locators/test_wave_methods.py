@@ -175,3 +175,11 @@ def test_slow_or_short_record_is_told_what_it_needs():
     assert "4 kHz, and travelling waves need 500 kHz" in locate(local, None, line, method="wavelet").reason
     line, local, _ = waves(recorder={"after_ms": 0.3})
     assert "it needs 0.677 ms" in locate(local, None, line, method="wavelet").reason
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_wide_spike_in_one_phase_is_not_the_first_front(width):
+    line, local, remote = waves()
+    values = samples(local)
+    values[1, 380 : 380 + width] += 300  # 45 µs before the wave
+    assert locate(with_samples(local, values), remote, line).distance_km == pytest.approx(37.3, abs=SPAN_KM)

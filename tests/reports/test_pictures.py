@@ -80,7 +80,7 @@ def test_report_is_self_contained_and_names_stay_text(run, pair, tmp_path):
     line = tmp_path / "line.toml"
     text = (
         line.read_text()
-        .replace('"RIVERSIDE"', f"'{HOSTILE}'")
+        .replace('"RIVERSIDE"', f"'RIVERSIDE {HOSTILE}'")
         .replace("[[section]]", f"[[section]]\nname = '{HOSTILE}'")
     )
     line.write_text(f'towers = "towers.csv"\n{text}', "utf-8")
@@ -89,5 +89,5 @@ def test_report_is_self_contained_and_names_stay_text(run, pair, tmp_path):
     page = Page((tmp_path / "crew.html").read_text("utf-8"))
     assert "script" not in page.tags and "svg" in page.tags
     assert all(link.startswith(("#", "data:")) for link in page.links)
-    assert f"AG fault at 27.15 mi from {HOSTILE}" in page.text
+    assert f"AG fault at 27.15 mi from RIVERSIDE {HOSTILE}" in page.text
     assert f"{HOSTILE}, at 27.34 mi" in page.text

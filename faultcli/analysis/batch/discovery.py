@@ -53,11 +53,8 @@ def find_records(roots: Sequence[Path], outside: Outside, problems: list[tuple[s
 
     @cache
     def inherited(folder: str) -> tuple[System, ...]:
-        here = tuple(
-            System(p, name == NETWORK_FILE)
-            for name in (LINE_FILE, NETWORK_FILE)
-            if os.path.isfile(p := os.path.join(folder, name))
-        )
+        paths = {name: _file_in(folder, name) for name in (LINE_FILE, NETWORK_FILE)}
+        here = tuple(System(path, name == NETWORK_FILE) for name, path in paths.items() if path)
         parent = os.path.normpath(os.path.join(folder, os.pardir))
         return here or (() if os.path.abspath(parent) == os.path.abspath(folder) else inherited(parent))
 
@@ -82,6 +79,12 @@ def find_records(roots: Sequence[Path], outside: Outside, problems: list[tuple[s
 
 def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", text.casefold())
+
+
+def _file_in(folder: str, name: str) -> str | None:
+    """Also under the spellings that a file from Windows may have."""
+    paths = (os.path.join(folder, spelling) for spelling in (name, name.capitalize(), name.upper()))
+    return next(filter(os.path.isfile, paths), None)
 
 
 def _record_names(names: list[str]) -> list[str]:

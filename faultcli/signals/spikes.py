@@ -1,0 +1,32 @@
+"""Removing noise spikes from three phases before fronts are sought in them."""
+
+import numpy as np
+
+WIDEST_SPIKE = 3  # samples
+ABOVE_NOISE = 8.0  # times the usual step between samples
+ALONE = 4.0  # times what the other phases do meanwhile. A wave on a line always moves at least two
+MOST_SUSPECTS = 200_000  # in a record with more jumps than this, they are no spikes
+
+
+def despiked(phases: np.ndarray) -> np.ndarray:
+    """Three phases with each brief excursion of a single one replaced by its running median, which keeps steps."""
+    count, reach = phases.shape[1], np.arange(-WIDEST_SPIKE, WIDEST_SPIKE + 1)
+    jumps, limits = [], []
+    for phase in phases:
+        steps = np.abs(np.diff(phase))
+        # The upper quartile, since noise under one count leaves most steps at zero.
+        limits.append(ABOVE_NOISE * np.percentile(steps[:: 1 + count // 20_000], 75))
+        jumps.append(np.flatnonzero(steps > limits[-1]))
+    if not 0 < sum(map(len, jumps)) < MOST_SUSPECTS:
+        return phases
+    suspects = np.unique(np.concatenate(jumps)[:, None] + reach).clip(0, count - 1)
+    medians = np.median(phases[:, (suspects[:, None] + reach).clip(0, count - 1)], axis=-1)
+    excursions = np.abs(phases[:, suspects] - medians)
+    # A front may pass its phases' medians at slightly different samples, so each is judged with its neighbours.
+    nearby = np.maximum(excursions, np.maximum(np.roll(excursions, 1, axis=1), np.roll(excursions, -1, axis=1)))
+    others = np.maximum(np.roll(nearby, 1, axis=0), np.roll(nearby, 2, axis=0))
+    rows, columns = np.nonzero((excursions > np.array(limits)[:, None] / 2) & (nearby > ALONE * others))
+    if len(rows):
+        phases = phases.copy()
+        phases[rows, suspects[columns]] = medians[rows, columns]
+    return phases
