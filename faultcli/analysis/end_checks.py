@@ -180,7 +180,8 @@ def _matched_currents(end: LineEnd, phasors: EndPhasors, notices: list[Notice]) 
         return coherence(voltage, current[list(order)]) > ALIKE, coherence(before[V], before[I, list(order)])
 
     order = max(permutations(range(3)), key=fit)
-    if not fit(order)[0]:
+    # Load that already turns with the voltages rules out two swapped phases.
+    if not fit(order)[0] or fit(order)[1] < UNLIKE < ALIKE < fit((0, 1, 2))[1]:
         return phasors
     labels = "-".join("ABC"[k] for k in order)
     notices.append(Notice("phases_differ", f"the {end.name} currents {labels} belong to the voltages A-B-C; corrected"))

@@ -52,3 +52,17 @@ def test_tower_list_that_stops_short_names_no_tower():
 def test_record_that_ends_just_after_the_inception_is_not_called_healthy():
     line, local, remote = simulated(recorder={"after_ms": 2})
     assert locate(local, remote, line).status == "undetermined"
+
+
+def test_faint_fault_off_nominal_frequency_is_not_taken_for_swapped_phases():
+    """The drift leaves a false change in the voltages, but the load shows that the wiring is right."""
+    ohms = {"r1_ohm_per_km": 0.04, "x1_ohm_per_km": 0.35, "r0_ohm_per_km": 0.24, "x0_ohm_per_km": 1.1}
+    section = [ohms | {"length_km": 60, "c1_nf_per_km": 10.5, "c0_nf_per_km": 6.5}]
+    recorder = {"noise_percent": 0.05, "rate_hz": 1000, "before_ms": 25, "after_ms": 120, "cvt": True}
+    near = {"source_z1_ohm": 100, "emf_deg": 15, "trip_ms": 60}
+    far = {"source_z1_ohm": 5, "source_z1_deg": 85, "trip_ms": 80}
+    line, local, _ = simulated(
+        "CAG", 59.7, 100, section, near, far, recorder, actual_frequency_hz=49.5, inception_deg=5
+    )
+    result = locate(local, None, line)
+    assert result.status == "located" and "phases_differ" not in codes(result)
