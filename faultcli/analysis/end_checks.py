@@ -14,7 +14,6 @@ from faultcli.notices import Notice
 from faultcli.records.naming import is_line_to_line
 from faultcli.records.units import parse_unit, stated_ratio
 from faultcli.signals.fault_type import residual_share
-from faultcli.signals.sequences import aerial
 from faultcli.signals.signature import DEAD
 
 MEASURABLE = 30.0  # standard deviations: enough to read a phasor's size to 3 % and its angle to 2 degrees
@@ -27,6 +26,7 @@ ALIKE, UNLIKE = 0.96, 0.8  # coherence of two three-phase patterns
 LOWEST_PRIMARY_V = 1000.0  # phase to earth; VT secondaries give 58 to 120 V
 HIGH_VOLTAGE_V, HIGHEST_SECONDARY_A = 20e3, 50.0  # no fault at such a voltage draws so little from every end
 LOWEST_PRIMARY_OHM_PER_KM = 0.08
+_FLIPS = np.vstack([np.ones(3), 1 - 2 * np.eye(3)])  # of no phase, and of each one
 _KINDS = (("vt", "voltage"), ("ct", "current"))
 
 
@@ -67,7 +67,7 @@ def check_end(end: LineEnd, phasors: EndPhasors, line: Line, notices: list[Notic
     gains = np.ones((2, 3))
     for quantity in (V, I):
         least = LEAST_LOAD * size[:, I].max() if quantity == I else DEAD * size[:, V].max()
-        if np.median(size[BEFORE, quantity]) > max(least, MEASURABLE * phasors.sigma[BEFORE, quantity].max()):
+        if sorted(size[BEFORE, quantity])[1] > max(least, MEASURABLE * phasors.sigma[BEFORE, quantity].max()):
             gains[quantity] = _phase_gains(end, phasors.values[BEFORE, quantity], quantity, notices)
     phasors = _matched_currents(end, phasors.scaled(gains), notices)
     _, positive, negative = np.abs(phasors.sequences[DURING if _was_dead(phasors) else BEFORE, V])
@@ -122,7 +122,7 @@ def _check_units(end: LineEnd, volts: float, line: Line, notices: list[Notice]) 
 
 def _require_phase_voltages(end: LineEnd, phasors: EndPhasors) -> None:
     """Line-to-line voltages look just as balanced, but their change is the currents' pattern turned by 30 degrees."""
-    voltage, current = aerial(phasors.change)
+    voltage, current = phasors.aerial_change
     by_name = all(len(s) == 1 and is_line_to_line(end.record.analog[s[0][1]].name) for s in end.wiring.voltages or ())
     by_waveform = (
         _shows_pattern(phasors)
@@ -138,7 +138,7 @@ def _require_phase_voltages(end: LineEnd, phasors: EndPhasors) -> None:
 
 def _shows_pattern(phasors: EndPhasors) -> bool:
     """Whether the voltage's aerial change is large enough for its shape to be trusted, VT errors and all."""
-    size = np.abs(aerial(phasors.change[V])).max()
+    size = np.abs(phasors.aerial_change[V]).max()
     least = max(SHAPED_CHANGE * np.abs(phasors.values[BEFORE, V]).max(), 0.2 * np.abs(phasors.change[V]).max())
     return bool(size > least) and clear_change(phasors) and not _was_dead(phasors)
 
@@ -146,15 +146,14 @@ def _shows_pattern(phasors: EndPhasors) -> bool:
 def _phase_gains(end: LineEnd, before: np.ndarray, quantity: int, notices: list[Notice]) -> np.ndarray:
     """The factors that undo one phase's reversal or wrong ratio."""
     kind, word = _KINDS[quantity]
-    size = np.abs(before) / np.median(np.abs(before))
+    size = np.abs(before) / sorted(np.abs(before))[1]
     if size.min() < 0.3:
         cause = "its VT looks dead" if quantity == V else "its CT looks dead, or the pole was open"
         raise DeadInputError(
             f"{kind}_dead", f"the {end.name} phase {'ABC'[size.argmin()]} has no {word} before the fault: {cause}"
         )
-    flips = np.vstack([np.ones(3), 1 - 2 * np.eye(3)])
-    residuals = np.abs(flips @ (before / np.abs(before))) / 3
-    gains = flips[residuals.argmin()]
+    residuals = np.abs(_FLIPS @ (before / np.abs(before))) / 3
+    gains = _FLIPS[residuals.argmin()].copy()
     if residuals.min() > BALANCED:
         return np.ones(3)
     if residuals.argmin():
@@ -171,7 +170,7 @@ def _phase_gains(end: LineEnd, before: np.ndarray, quantity: int, notices: list[
 
 def _matched_currents(end: LineEnd, phasors: EndPhasors, notices: list[Notice]) -> EndPhasors:
     """Put the currents on the voltages' phases. A source turns a change in current into a like change in voltage."""
-    voltage, current = aerial(phasors.change)
+    voltage, current = phasors.aerial_change
     if not _shows_pattern(phasors) or coherence(voltage, current) > UNLIKE:
         return phasors
     before = phasors.values[BEFORE]

@@ -98,9 +98,9 @@ def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wirin
         return _Repair(window, np.zeros(len(names)), (), ())
     values, saturated, clipped = window.values.copy(), [], []
     masks, peaks = clipped_samples(window, frequency_hz), np.abs(values).max(axis=1)
-    for row, name in enumerate(names):
+    for row, (name, flat_share) in enumerate(zip(names, masks.mean(axis=1), strict=True)):
         channel = window.rows(slice(row, row + 1))
-        whole = unclipped(channel, masks[row], frequency_hz) if 0 < masks[row].mean() < MOST_CLIPPED else None
+        whole = unclipped(channel, masks[row], frequency_hz) if 0 < flat_share < MOST_CLIPPED else None
         if whole is not None:
             values[row] = whole
             clipped.append(name)

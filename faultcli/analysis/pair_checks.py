@@ -14,7 +14,7 @@ from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.phasor_event import BEFORE, EndPhasors, I, PhasorEvent, V
 from faultcli.locators.two_ended import two_ended
 from faultcli.notices import Notice
-from faultcli.signals.sequences import aerial, to_sequences
+from faultcli.signals.sequences import to_sequences
 
 # Both ends count their angles from the inception, so they agree to within how well that is found: a few samples.
 SAME_INCEPTION_RAD = math.radians(70)
@@ -36,7 +36,7 @@ def matched_wiring(
     line: Line, near: CheckedEnd, far: CheckedEnd, is_fault: bool, notices: list[Notice]
 ) -> tuple[EndPhasors, EndPhasors]:
     """Both ends' phasors with one set of phase labels, and with their currents positive into the line."""
-    if np.allclose(near.phasors.values, far.phasors.values, rtol=1e-3, atol=0):
+    if (np.abs(near.phasors.values - far.phasors.values) <= 1e-3 * np.abs(far.phasors.values)).all():
         raise DifferentEventsError("they hold the same waveforms")
     if near.order != far.order:
         notices.append(Notice("phases_differ", "the ends' phases rotate in opposite ways; the local labels are used"))
@@ -145,9 +145,8 @@ def _chi_squared(estimate: Estimate) -> float:
 
 def _pattern(end: EndPhasors) -> np.ndarray:
     """The aerial change in voltage or in current, whichever is the clearer."""
-    change = aerial(end.change)
-    noise = np.hypot(*end.sigma).mean(axis=1) + 2e-3 * np.abs(end.values).max(axis=(0, 2)) + 1e-30
-    return change[int((np.linalg.norm(change, axis=1) / noise).argmax())]
+    noise = end.change_sigma + 2e-3 * np.abs(end.values).max(axis=(0, 2)) + 1e-30
+    return end.aerial_change[int((end.aerial_size / noise).argmax())]
 
 
 def _is_balanced(end: EndPhasors) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from faultcli.grid.line import Line
 from faultcli.locators.carried import unsure_capacitance
 from faultcli.locators.phasor_event import BEFORE, DURING, EndPhasors, I, V
-from faultcli.signals.sequences import aerial, to_phases
+from faultcli.signals.sequences import to_phases
 
 # Of the ends' changes in current added by size: what passes through cancels to a few per cent, and what feeds a
 # fault on the line adds up to nearly all.
@@ -78,10 +78,7 @@ class Balance:
 
 def balance(line: Line, local: EndPhasors, remote: EndPhasors) -> Balance:
     """The clock angle comes from the voltage before the fault, which is the same from both ends."""
-    near, far = (
-        np.stack(way.carry(end.sequences[:, V], end.sequences[:, I], line.length_km / 2), axis=1)[..., 0]
-        for way, end in ((line, local), (line.reversed, remote))
-    )
+    near, far = line.carry_halfway(local.sequences), line.reversed.carry_halfway(remote.sequences)
     angle = cmath.phase(near[BEFORE, V, 1] * far[BEFORE, V, 1].conjugate())
     noise = sum(end.sigma[BEFORE, I].max() + LEAST_CURRENT * np.abs(end.values[:, I]).max() for end in (local, remote))
     return Balance(line, near, far * cmath.exp(1j * angle), angle, float(noise) + 1e-9)
@@ -89,7 +86,7 @@ def balance(line: Line, local: EndPhasors, remote: EndPhasors) -> Balance:
 
 def clear_change(end: EndPhasors) -> bool:
     """Whether both the voltage and the current changed by more than their fits' errors."""
-    return bool((np.linalg.norm(aerial(end.change), axis=1) > CLEAR_OF_NOISE * np.hypot(*end.sigma).mean(axis=1)).all())
+    return bool((end.aerial_size > CLEAR_OF_NOISE * end.change_sigma).all())
 
 
 def direction(end: EndPhasors) -> int:
@@ -100,10 +97,6 @@ def direction(end: EndPhasors) -> int:
     """
     if not clear_change(end):
         return 0
-    voltage, current = aerial(end.change)
-    cosine = (
-        (-voltage @ current.conj() * cmath.rect(1, -SOURCE_RAD)).real
-        / np.linalg.norm(voltage)
-        / np.linalg.norm(current)
-    )
+    voltage, current = end.aerial_change
+    cosine = (-voltage @ current.conj() * cmath.rect(1, -SOURCE_RAD)).real / end.aerial_size[V] / end.aerial_size[I]
     return 1 if cosine > CLEAR_DIRECTION else -1 if cosine < -CLEAR_DIRECTION else 0

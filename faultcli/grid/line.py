@@ -152,6 +152,10 @@ class Line:
         v, i = v[..., None], i[..., None]
         return a * v + b * i, c * v + d * i
 
+    def carry_halfway(self, phasors: np.ndarray) -> np.ndarray:
+        """Sequence phasors [..., V or I, 3] at the local end, carried to the middle."""
+        return (self._halfway_transfer * phasors[..., None, :, :]).sum(axis=-2)
+
     def wave_speed(self, section: Section) -> float:
         """Aerial-mode speed [km/s]: as stated, else from x1 and c1, else typical for the kind."""
         if section.wave_speed_km_per_s:
@@ -176,6 +180,10 @@ class Line:
     def _impedance_scale(self) -> tuple[np.ndarray, np.ndarray]:
         edges_km = np.array([-10 * self.length_km, *self.edges_km[1:-1], 11 * self.length_km])
         return edges_km, np.concatenate([[0], np.cumsum(np.diff(edges_km) * np.abs(self.z[1]))])
+
+    @cached_property
+    def _halfway_transfer(self) -> np.ndarray:
+        return self.transfer(np.array([self.length_km / 2]))[..., 0]
 
     @cached_property
     def _junction_transfers(self) -> np.ndarray:

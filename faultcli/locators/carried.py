@@ -12,7 +12,7 @@ import numpy as np
 from faultcli.grid.line import TYPICAL_CAPACITANCE_F_PER_KM, Line
 from faultcli.locators.estimate import Z_95
 from faultcli.locators.phasor_event import EndPhasors, I, V
-from faultcli.signals.sequences import TO_PHASES, TO_SEQUENCES
+from faultcli.signals.sequences import AERIAL, TO_PHASES, TO_SEQUENCES, ZERO
 
 STEP_KM = 1e-3  # for the slope along the line
 # The line file's tolerances are split into parts. All are standard deviations, relative unless they say otherwise.
@@ -28,8 +28,6 @@ CAPACITANCE = 0.3  # shunt reactors and unlisted cables; the pre-fault current p
 UNSTATED_CAPACITANCE = 1.0  # of the typical value, where a section gives none
 
 _PER_SEQUENCE = np.einsum("ps,sq->spq", TO_PHASES, TO_SEQUENCES).reshape(3, 9)
-_ZERO = np.full((3, 3), 1 / 3)
-_AERIAL = np.eye(3) - _ZERO
 _ASYMMETRIES = np.array(
     [
         np.array([[0, 1, -2], [1, 0, 1], [-2, 1, 0]]) / math.sqrt(3),
@@ -38,8 +36,8 @@ _ASYMMETRIES = np.array(
         np.diag([1, 0, -1]) / 2,
     ]
 )
-_SERIES_PATTERNS = np.array([_AERIAL, _AERIAL, _ZERO, _ZERO, *_ASYMMETRIES])
-_SHUNT_PATTERNS = np.array([_AERIAL, _ZERO, *_ASYMMETRIES[:2]])
+_SERIES_PATTERNS = np.array([AERIAL, AERIAL, ZERO, ZERO, *_ASYMMETRIES])
+_SHUNT_PATTERNS = np.array([AERIAL, ZERO, *_ASYMMETRIES[:2]])
 
 
 @dataclass(frozen=True, eq=False)

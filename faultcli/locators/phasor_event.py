@@ -8,7 +8,7 @@ import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.grid.line import Line
-from faultcli.signals.sequences import to_sequences
+from faultcli.signals.sequences import aerial, to_sequences
 
 BEFORE, DURING = 0, 1
 V, I = 0, 1  # noqa: E741
@@ -27,10 +27,25 @@ class EndPhasors:
     def sequences(self) -> np.ndarray:
         return to_sequences(self.values)
 
-    @property
+    @cached_property
     def change(self) -> np.ndarray:
         """[V or I, phase]"""
         return self.values[DURING] - self.values[BEFORE]
+
+    @cached_property
+    def change_sigma(self) -> np.ndarray:
+        """The standard deviation of one phase's change [V or I]."""
+        return np.hypot(*self.sigma).sum(axis=1) / 3
+
+    @cached_property
+    def aerial_change(self) -> np.ndarray:
+        """The change less its zero sequence."""
+        return aerial(self.change)
+
+    @cached_property
+    def aerial_size(self) -> np.ndarray:
+        """[V or I]"""
+        return np.linalg.norm(self.aerial_change, axis=1)
 
     def scaled(self, gains: np.ndarray) -> "EndPhasors":
         """With each channel [V or I, phase] multiplied."""

@@ -17,7 +17,7 @@ from faultcli.locators.carried import carry, interval
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.phasor_event import BEFORE, DURING, I, PhasorEvent, V
 from faultcli.signals.fault_type import loop_weights
-from faultcli.signals.sequences import to_phases
+from faultcli.signals.sequences import aerial, to_phases
 
 REACH = np.concatenate([np.linspace(-0.3, 1.3, 129), [1.5, 2, 3]])  # of the line: where a root is sought
 FAULT_ANGLE_SIGMA_RAD = 0.015  # an arc is resistive; footings and shield wires add a little reactance
@@ -44,14 +44,14 @@ class Profile:
 
 def profile(event: PhasorEvent) -> Profile:
     line, sequences = event.line, event.local.sequences
-    km = np.unique(np.concatenate([REACH * line.length_km, line.edges_km]))
+    km = np.array(sorted({*(REACH * line.length_km).tolist(), *line.edges_km.tolist()}))  # np.unique imports slowly
     carried = np.stack(line.carry(sequences[:, V], sequences[:, I], km), axis=1)
     return Profile(km, to_phases(carried.transpose(3, 0, 1, 2)), loop_weights(event.fault_type))
 
 
 def aerial_change(phasors: np.ndarray, loop: np.ndarray) -> np.ndarray:
     """What the fault changed in the loop [..., V or I], with the zero sequence replaced by the other two."""
-    weights = loop - loop.mean()
+    weights = aerial(loop)
     return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]) @ (
         weights * np.vdot(loop, loop) / np.vdot(weights, weights)
     )

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from faultcli.records.record import Channel
 from faultcli.records.units import Quantity, is_unstated, parse_unit
@@ -48,6 +49,7 @@ class Triple:
     auxiliary: bool = False  # IAW or IAR beside a plain IA: one breaker's share of the line's current, or the far end's
 
 
+@lru_cache(maxsize=1024)
 def plain_name(name: str) -> str:
     return unicodedata.normalize("NFKC", name).upper().translate(_LOOKALIKES).strip()
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 from faultcli.records.record import Channel
@@ -15,6 +16,7 @@ HIGHEST_GRID_KV = 1200
 LOWEST_VT_SECONDARY_V = 50
 
 
+@lru_cache(maxsize=256)
 def parse_unit(unit: str) -> tuple[Quantity, float] | None:
     """The quantity and the factor to volts or amperes. Of a pair such as "V/kV" the first is the samples' own."""
     first, _, second = _plain(unit).partition("/")

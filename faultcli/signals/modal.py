@@ -86,4 +86,4 @@ def _fit_with(window: Waveforms, frequency_hz: float, poles: np.ndarray) -> tupl
     others = np.column_stack([modes.real, modes.imag[:, oscillating], np.ones(window.count)])
     phasors, residual, gain = fit_sinusoid(window, frequency_hz, others)
     freedom = max(1, window.count - 2 - others.shape[1] * (1 + 1 / len(window.values)))
-    return phasors, gain * np.sqrt(np.sum(residual**2, axis=1) / freedom)
+    return phasors, gain * np.sqrt(np.vecdot(residual, residual) / freedom)

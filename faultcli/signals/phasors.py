@@ -47,7 +47,7 @@ def differential(window: Waveforms, frequency_hz: float) -> Fit:
 def steady(window: Waveforms, frequency_hz: float) -> Fit:
     """For a window without a transient: a sinusoid and the recorder's offset."""
     phasors, residual, gain = fit_sinusoid(window, frequency_hz, np.ones((window.count, 1)))
-    return Fit(phasors, gain * np.sqrt(np.mean(residual**2, axis=1)), "steady")
+    return Fit(phasors, gain * np.sqrt(np.vecdot(residual, residual) / window.count), "steady")
 
 
 def tapered(window: Waveforms, frequency_hz: float) -> Fit:
@@ -68,8 +68,8 @@ def fit_sinusoid(
 
     Returns the phasors, the weighted residuals, and a phasor's standard deviation under white noise of unit size.
     """
-    angle = 2 * math.pi * frequency_hz * window.time
-    basis = np.column_stack([ROOT_2 * np.cos(angle), -ROOT_2 * np.sin(angle), others])
+    turning = ROOT_2 * np.exp(-2j * math.pi * frequency_hz * window.time)
+    basis = np.concatenate([turning.view(float).reshape(-1, 2), others], axis=1)  # cosine, minus sine, the rest
     values = window.values
     if weights is not None:
         basis, values = basis * weights[:, None], values * weights

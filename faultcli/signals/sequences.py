@@ -5,6 +5,8 @@ import numpy as np
 _A = np.exp(2j * np.pi / 3)
 TO_PHASES = np.array([[1, 1, 1], [1, _A**2, _A], [1, _A, _A**2]])
 TO_SEQUENCES = TO_PHASES.conj() / 3
+ZERO = np.full((3, 3), 1 / 3)
+AERIAL = np.eye(3) - ZERO
 
 
 def to_sequences(phases: np.ndarray) -> np.ndarray:
@@ -17,4 +19,4 @@ def to_phases(sequences: np.ndarray) -> np.ndarray:
 
 def aerial(phases: np.ndarray) -> np.ndarray:
     """Phase values less their zero sequence."""
-    return phases - phases.mean(axis=-1, keepdims=True)
+    return phases @ AERIAL

@@ -36,6 +36,12 @@ def test_both_ends_of_a_healthy_line_agree_at_every_point(km):
     assert -i_far == pytest.approx(i_near)
 
 
+def test_half_a_lumped_line_has_half_its_drop():
+    v, i = Line((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),)).carry_halfway(np.array([V, CURRENT]))
+    assert v == pytest.approx(V - np.array([7.5 + 30j, 2.5 + 10j, 2.5 + 10j]) * CURRENT)
+    assert i == pytest.approx(CURRENT)
+
+
 def test_wave_speed_is_stated_or_derived_or_typical():
     line = Line((OVERHEAD,))
     assert line.wave_speed(OVERHEAD) == pytest.approx(295_409, rel=1e-5)
