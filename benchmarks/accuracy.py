@@ -73,7 +73,7 @@ def _by_name(pool, function, count):
 
 def main():
     with ProcessPoolExecutor() as pool:
-        print("| Events | Method | Answered | Median | p90 | Worst | Interval | Covered |\n" + "|---" * 8 + "|")
+        print("| Events | Method | Answered | Median | p90 | Worst | Median interval | Covered |\n" + "|---" * 8 + "|")
         for title, function, count in (("clean", _clean, 100), ("field-like", _field, 300), ("waves", _waves, 100)):
             for name, marks in _by_name(pool, function, count).items():
                 errors, widths, covered = np.array([mark for mark in marks if mark]).T

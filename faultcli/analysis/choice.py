@@ -6,6 +6,7 @@ from faultcli.analysis.event import Event
 from faultcli.analysis.outcome import Outcome
 from faultcli.locators.estimate import Estimate
 from faultcli.notices import Notice
+from faultcli.signals.fault_type import is_earth_loop
 
 _WHY = {
     "two-ended-wave": "wave fronts reached both ends",
@@ -24,6 +25,26 @@ class Choice:
 
 
 def choose(event: Event) -> Choice:
+    choice = _weighed(event)
+    estimate = choice.outcome.estimate
+    if estimate is None:
+        return choice
+    method = choice.outcome.method
+    return replace(choice, why=_WHY[method] + (_reliance_on_z0(event, estimate) if method == "one-ended" else ""))
+
+
+def _reliance_on_z0(event: Event, estimate: Estimate) -> str:
+    """One end cannot check z0, and on real lines it is often further off than its tolerance."""
+    seen = event.phasors.event
+    if not (seen and is_earth_loop(seen.fault_type)):
+        return ""
+    km = seen.line.length_km - estimate.distance_km if event.phasors.from_remote else estimate.distance_km
+    x0, x1, _ = seen.line.impedance_to(max(km, 1e-3)).imag
+    share = x0 / (x0 + 2 * x1)  # of the loop's reactance
+    return f", so z0 is unchecked: if that is 20 % off, the distance from that end is about {20 * share:.0f} % off"
+
+
+def _weighed(event: Event) -> Choice:
     """Waves are the sharper tool, and phasors the sturdier. Waves win when the phasors do not contradict them."""
     phasors = event.run(event.phasor_method)
     consulted = [phasors]
@@ -68,8 +89,7 @@ def disagreements(chosen: Outcome, others: list[Outcome]) -> list[Notice]:
 
 
 def _checked(chosen: Outcome, consulted: list[Outcome], *notices: Notice) -> Choice:
-    why = _WHY[chosen.method] if chosen.estimate else None
-    return Choice(chosen, why, tuple(consulted), (*notices, *disagreements(chosen, consulted)))
+    return Choice(chosen, None, tuple(consulted), (*notices, *disagreements(chosen, consulted)))
 
 
 def _width_km(estimate: Estimate) -> float:

@@ -57,6 +57,14 @@ def test_end_with_an_earthed_transformer_but_no_generation_is_polarised_by_its_e
     assert (result.distance_km, result.fault_type) == (pytest.approx(40, abs=2), "AG")
 
 
+def test_one_end_says_how_far_a_wrong_z0_would_move_an_earth_fault():
+    line, local, _ = simulated(km=50, ohm=0)
+    stated = float(re.search(r"about (\d+) % off", locate(local, None, line).method_reason)[1])
+    too_low = replace(line, sections=(replace(line.sections[0], z0=line.sections[0].z0 / 1.2),))
+    assert locate(local, None, too_low).distance_km == pytest.approx(50 * (1 + stated / 100), abs=1)
+    assert "z0" not in located("auto", "BC", 70, 0).method_reason
+
+
 def test_fault_behind_the_recorder_is_external():
     result = located("auto", fault=[{"type": "AG", "bus": "local"}])
     assert result.status == "external"
