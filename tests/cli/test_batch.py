@@ -96,6 +96,23 @@ def test_waveforms_settle_what_the_times_cannot(folder, answers):
     assert answers() == {("a1.cfg", "b2.cfg"): 30, ("a2.cfg", "b1.cfg"): 70}
 
 
+def test_a_record_kept_in_several_forms_is_still_one_end_of_one_event(folder, run, answers):
+    _, local, remote = simulated()
+    store(folder / "local.cfg", local)
+    run("convert", "local.cfg", "-o", "local.csv")
+    store(folder / "far" / "0042.cfg", remote)
+    shutil.make_archive("far", "zip", "far")
+    assert answers() == {("local.cfg", "local.csv", "far.zip", os.path.join("far", "0042.cfg")): 30}
+    run("batch", ".", "--write-cases", "cases.toml")
+    assert "1 passed" in run("check", "cases.toml").stdout
+
+
+def test_files_of_one_name_but_other_times_stay_apart(folder, answers):
+    store(folder / "a.cfg", simulated(km=30, ohm=0)[1])
+    store(folder / "a.cff", simulated(km=70, ohm=0)[1], HOUR_S)
+    assert answers() == {("a.cff",): 70, ("a.cfg",): 30}
+
+
 def test_unclear_pairing_is_reported_and_not_guessed(folder, run_json):
     _, local, remote = simulated()
     for name, record in (("a", local), ("b", remote), ("c", remote)):

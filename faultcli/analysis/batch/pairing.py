@@ -1,5 +1,6 @@
 """Which records may be of one event, by their names and times. The waveforms have the last word, in `tasks`."""
 
+import os
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -20,7 +21,7 @@ _HOURS_S = [0, *(zone for zone in _ZONES_S if zone % 3600 == 0)]
 
 @dataclass(frozen=True, slots=True)
 class Side:
-    """What one end has of an event: a record, or a relay's record and a wave recorder's."""
+    """What one end has of an event: a record, or a relay's and a wave recorder's, each in one or more files."""
 
     entries: tuple[Entry, ...]
     notice: Notice | None = None
@@ -86,13 +87,31 @@ def _sides(group: list[Entry]) -> tuple[list[Side], list[Side], list[Side]]:
 
 def _merged(entries: list[Entry]) -> list[Side]:
     """Join each wave record to the one slower record of its end that has the same time."""
-    slow, fast = ([entry for entry in entries if entry.is_wave == is_wave] for is_wave in (False, True))
-    links = _match(slow, fast, _MERGING) if slow and fast else []
+    slow, fast = (_forms([entry for entry in entries if entry.is_wave == is_wave]) for is_wave in (False, True))
+    links = _match([forms[0] for forms in slow], [forms[0] for forms in fast], _MERGING) if slow and fast else []
     counts = Counter(a for a, _ in links), Counter(b for _, b in links)
     joined = {a: b for a, b in links if counts[0][a] == counts[1][b] == 1}
     taken = set(joined.values())
-    sides = [Side((entry, fast[joined[k]]) if k in joined else (entry,)) for k, entry in enumerate(slow)]
-    return sides + [Side((entry,)) for k, entry in enumerate(fast) if k not in taken]
+    sides = [Side(forms + (fast[joined[k]] if k in joined else ())) for k, forms in enumerate(slow)]
+    return sides + [Side(forms) for k, forms in enumerate(fast) if k not in taken]
+
+
+def _forms(entries: list[Entry]) -> list[tuple[Entry, ...]]:
+    """Group the files that hold one record: an archive with what was unpacked from it, or a converted copy."""
+    groups: list[list[Entry]] = []
+    by_stem: dict[str, list[Entry]] = {}
+    # COMTRADE leads, since it says more than CSV. An archive goes before the folder of its name.
+    for entry in sorted(entries, key=lambda e: (e.path.lower().endswith(".csv"), e.path.count(os.sep))):
+        stem = os.path.splitext(entry.path)[0]
+        twins, packed = by_stem.get(stem), by_stem.get(os.path.dirname(stem))
+        if twins and abs(_gap_s(entry, twins[0]) or 0) < SAME_TIME_S:
+            twins.append(entry)
+        elif packed and _gap_s(entry, packed[0]) == 0:
+            packed.append(entry)
+        else:
+            groups.append([entry])
+            by_stem.setdefault(stem, groups[-1])
+    return [tuple(group) for group in groups]
 
 
 def _match(one: list[Entry], other: list[Entry], rules: list[_Rule]) -> list[_Link]:
