@@ -175,15 +175,17 @@ def test_bad_files_are_listed_and_stop_nothing(folder, run_json):
     assert [item["records"] for item in result["failures"]] == [["good/remote.cfg"], ["junk.cfg"], ["orphan.dat"]]
 
 
-def die_on_three(number):
-    if number == 3:
+def die_on_three(numbers):
+    if 3 in numbers:
         os.kill(os.getpid(), signal.SIGKILL)
-    return number
+    return numbers
 
 
-def test_dead_worker_costs_only_its_own_item():
+@pytest.mark.parametrize("at_once", [1, 5])
+def test_dead_worker_costs_only_its_own_item(at_once):
     with Workers(2) as workers:
-        assert list(workers.map(die_on_three, range(40), lambda _: "lost")) == [0, 1, 2, "lost", *range(4, 40)]
+        results = list(workers.map(die_on_three, range(200), at_once, lambda _: "lost"))
+    assert results == [0, 1, 2, "lost", *range(4, 200)]
 
 
 def test_own_output_is_no_record_and_no_input_is_overwritten(folder, run):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 from faultcli.analysis.batch.discovery import Found, Outside, find_records
@@ -15,6 +14,8 @@ from faultcli.grid.line_file import read_line
 from faultcli.grid.network_file import read_network
 
 HEADINGS_AT_ONCE = 50  # reading one takes about as long as sending it to a worker
+TASKS_AT_ONCE = 5  # likewise: sent one by one, small events lose a twentieth of their time to the sending
+PARCELS_PER_WORKER = 25  # at least, so that no worker is left idle for long at the end
 _DIED = "the worker that was reading it died, perhaps for lack of memory"
 
 
@@ -26,16 +27,7 @@ def plan_batch(folders: Sequence[Path], outside: Outside, settings: Settings, wo
     problems: list[tuple[str, str]] = []
     found = find_records(folders, outside, problems)
     read_headings = partial(describe, encoding=settings.encoding, rate_hz=settings.rate_hz)
-    lost: list[Found] = []
-
-    def set_aside(batch: list[Found]) -> list[Entry]:
-        lost.extend(batch)
-        return []
-
-    batches = iter(lambda: list(islice(found, HEADINGS_AT_ONCE)), [])
-    entries = [entry for part in workers.map(read_headings, batches, set_aside) for entry in part]
-    for part in workers.map(read_headings, ([item] for item in lost), _died_reading):
-        entries += part
+    entries = list(workers.map(read_headings, found, HEADINGS_AT_ONCE, _died_reading))
     entries += [Entry(path, error=message) for path, message in problems]
     if not entries:
         raise InputError(f"{', '.join(map(str, folders))}: no records found (.cfg, .cff, .zip, .zic or .csv)")
@@ -44,10 +36,17 @@ def plan_batch(folders: Sequence[Path], outside: Outside, settings: Settings, wo
 
 def run_batch(tasks: list[Task], settings: Settings, workers: Workers) -> Iterator[list[Row]]:
     """Each task's rows, in the tasks' order."""
-    return workers.map(
-        partial(run_task, settings=settings), tasks, lambda task: [failure(task.paths, f"{task.paths[0]}: {_DIED}")]
-    )
+    at_once = min(TASKS_AT_ONCE, 1 + len(tasks) // (PARCELS_PER_WORKER * workers.jobs)) if workers.jobs > 1 else 1
+    return workers.map(partial(_run_tasks, settings=settings), tasks, at_once, _died_analysing)
 
 
-def _died_reading(batch: list[Found]) -> list[Entry]:
-    return [Entry(item.path, error=f"{item.path}: {_DIED}") for item in batch]
+def _run_tasks(tasks: list[Task], settings: Settings) -> list[list[Row]]:
+    return [run_task(task, settings) for task in tasks]
+
+
+def _died_reading(found: Found) -> Entry:
+    return Entry(found.path, error=f"{found.path}: {_DIED}")
+
+
+def _died_analysing(task: Task) -> list[Row]:
+    return [failure(task.paths, f"{task.paths[0]}: {_DIED}")]

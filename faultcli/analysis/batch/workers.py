@@ -6,7 +6,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from faultcli.errors import InputError, UsageError
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-AHEAD = 8  # items in hand for each worker: enough to keep it busy, and few enough to keep memory flat
+AHEAD = 8  # parcels in hand for each worker: enough to keep it busy, and few enough to keep memory flat
 CONNECT_TIMEOUT_S = 10
 
 
@@ -24,7 +24,7 @@ class Workers:
     """A context manager. A worker that dies costs only the item that killed it."""
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
-        self._jobs, self._scheduler = jobs, scheduler
+        self.jobs, self._scheduler = jobs, scheduler
         self._client: Any = None
         self._executor: Executor | None = None
 
@@ -38,7 +38,7 @@ class Workers:
                 self._client = Client(self._scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
             except (OSError, ValueError) as error:
                 raise InputError(f"--scheduler {self._scheduler}: cannot connect: {error}") from None
-            self._jobs = max(self._jobs, sum(self._client.nthreads().values()))
+            self.jobs = max(self.jobs, sum(self._client.nthreads().values()))
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -47,35 +47,49 @@ class Workers:
             self._client.close()
 
     def map(
-        self, function: Callable[[Item], Result], items: Iterable[Item], if_lost: Callable[[Item], Result]
+        self,
+        function: Callable[[list[Item]], list[Result]],
+        items: Iterable[Item],
+        at_once: int,
+        if_lost: Callable[[Item], Result],
     ) -> Iterator[Result]:
-        """`if_lost` gives the result for an item whose worker dies."""
-        if self._jobs == 1 and not self._client:
-            yield from map(function, items)
-            return
+        """Give `function` the items in parcels of `at_once`. `if_lost` gives the result for one whose worker dies."""
         waiting = iter(items)
-        running: deque[tuple[Item, Future[Result]]] = deque()
+        parcels = iter(lambda: list(islice(waiting, at_once)), [])
+        if self.jobs == 1 and not self._client:
+            yield from chain.from_iterable(map(function, parcels))
+            return
+        running: deque[tuple[list[Item], Future[list[Result]]]] = deque()
         while True:
             running.extend(
-                (item, self._submit(function, item)) for item in islice(waiting, AHEAD * self._jobs - len(running))
+                (parcel, self._submit(function, parcel)) for parcel in islice(parcels, AHEAD * self.jobs - len(running))
             )
             if not running:
                 return
-            item, future = running.popleft()
+            parcel, future = running.popleft()
             if not future.exception():
-                yield future.result()
-            elif self._client:  # Dask has already tried it on other workers
-                yield if_lost(item)
-            else:  # a dead process takes its whole pool down, so find the culprit by trying each item alone
-                suspects = [(item, future), *running]
+                yield from future.result()
+            elif self._client:  # Dask has already tried the parcel on other workers
+                yield from self._singly(function, parcel, if_lost) if len(parcel) > 1 else map(if_lost, parcel)
+            else:  # a dead process takes its whole pool down, so every unfinished parcel is a suspect
+                suspects = [(parcel, future), *running]
                 running.clear()
                 self._stop()
                 for suspect, first_try in suspects:
                     is_done = not first_try.cancelled() and not first_try.exception()
-                    attempt = first_try if is_done else self._submit(function, suspect)
-                    if attempt.exception():
-                        self._stop()
-                    yield if_lost(suspect) if attempt.exception() else attempt.result()
+                    yield from first_try.result() if is_done else self._singly(function, suspect, if_lost)
+
+    def _singly(
+        self, function: Callable[[list[Item]], list[Result]], parcel: list[Item], if_lost: Callable[[Item], Result]
+    ) -> Iterator[Result]:
+        """Find the item that kills its worker by trying each alone."""
+        for item in parcel:
+            attempt = self._submit(function, [item])
+            if attempt.exception():
+                self._stop()
+                yield if_lost(item)
+            else:
+                yield from attempt.result()
 
     def _submit(self, function: Callable[[Item], Result], item: Item) -> "Future[Result]":
         import multiprocessing
@@ -86,7 +100,7 @@ class Workers:
         elif self._executor is None:
             # A forked worker starts with everything imported. Elsewhere than on Linux, forking is not safe.
             context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-            self._executor = ProcessPoolExecutor(self._jobs, context, _follow_parent)
+            self._executor = ProcessPoolExecutor(self.jobs, context, _follow_parent)
         try:
             return self._executor.submit(function, item)
         except BrokenExecutor as error:
