@@ -53,6 +53,11 @@ def printed(script, *arguments):
     )
 
 
+def averaged(measure, repeats):
+    """A short job may fall wholly in a quick or a slow spell of the machine, where a long one spans several."""
+    return lambda: statistics.mean(measure() for _ in range(repeats))
+
+
 def ratio(ours, theirs, repeats):
     """The median of ratios taken turn by turn, so that a busy spell of the machine hits both alike."""
     return statistics.median(ours() / theirs() for _ in range(repeats))
@@ -73,7 +78,7 @@ def write_line(line, path):
 
 
 def write_events(folder, distinct, count):
-    """Pairs of about 500 samples a record, one folder an event."""
+    """Pairs of about 550 samples a record, one folder an event."""
     for number in range(count):
         place = folder / f"{number:04d}"
         if number < len(distinct):
@@ -146,13 +151,10 @@ def measurements(folder):
         return [*FAULTCLI, "batch", place, "--jobs", str(jobs), "--format", "jsonl"]
 
     alone = wall(*batch(few, 1))
-    yield (
-        "`batch --jobs 1`, 400 pairs / `comtrade.load` of them",
-        ratio(alone, printed(LOAD, *few.glob("*/*.cfg")), 5),
-        10,
-    )
+    load = averaged(printed(LOAD, *few.glob("*/*.cfg")), 6)
+    yield "`batch --jobs 1`, 400 pairs / `comtrade.load` of them", ratio(alone, load, 5), 10
     yield "`batch --jobs 2` / `--jobs 1`", ratio(wall(*batch(few, 2)), alone, 7), 0.62
-    yield "4,000 pairs / 400 pairs, time", ratio(wall(*batch(many, 1)), alone, 1), 11
+    yield "4,000 pairs / 400 pairs, time", ratio(wall(*batch(many, 1)), averaged(alone, 3), 1), 11
     yield (
         "4,000 pairs / 400 pairs, peak memory",
         ratio(printed(PEAK, *batch(many, 1)), printed(PEAK, *batch(few, 1)), 1),
