@@ -37,6 +37,8 @@ class LineSummary:
     name: str
     length_km: float
     sections: tuple[SectionSummary, ...]
+    local_station: str | None = None  # as the line file has them
+    remote_station: str | None = None
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,8 @@ OPEN_OF_FAULT = 0.02  # on an unloaded line: what a CT's tail leaves of the faul
 
 
 def summarise_line(line: Line) -> LineSummary:
-    return LineSummary(
-        line.name, line.length_km, tuple(SectionSummary(s.name, s.kind, s.length_km) for s in line.sections)
-    )
+    sections = tuple(SectionSummary(s.name, s.kind, s.length_km) for s in line.sections)
+    return LineSummary(line.name, line.length_km, sections, line.local.station, line.remote.station)
 
 
 def summarise_ends(event: Event) -> tuple[EndSummary, ...]:

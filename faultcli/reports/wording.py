@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from faultcli.analysis.line_end import same_station
 from faultcli.analysis.location import EndSummary, Location
 from faultcli.grid.line import KM_PER_MILE
 
@@ -74,7 +75,12 @@ _NAMES = ("conjugate", "hybrid", "takagi", "reactance", "wavelet", "capacitance"
 
 
 def end_names(location: Location) -> tuple[str, str]:
-    stations = {end.end: end.station for end in location.ends}
+    """An end without a record takes its name from the line file, unless a record has that name already."""
+    stations: dict[str, str] = {end.end: end.station for end in location.ends}
+    stated = {"local": location.line.local_station, "remote": location.line.remote_station}
+    for end, station in stated.items():
+        if end not in stations and station and not any(same_station(station, name) for name in stations.values()):
+            stations[end] = station
     local, remote = stations.get("local"), stations.get("remote")
     return ("local", "remote") if local and local == remote else (local or "local", remote or "remote")
 
