@@ -19,32 +19,11 @@ _WHY = {
 @dataclass(frozen=True)
 class Choice:
     outcome: Outcome
-    why: str | None
     consulted: tuple[Outcome, ...]
     notices: tuple[Notice, ...] = ()
 
 
 def choose(event: Event) -> Choice:
-    choice = _weighed(event)
-    estimate = choice.outcome.estimate
-    if estimate is None:
-        return choice
-    method = choice.outcome.method
-    return replace(choice, why=_WHY[method] + (_reliance_on_z0(event, estimate) if method == "one-ended" else ""))
-
-
-def _reliance_on_z0(event: Event, estimate: Estimate) -> str:
-    """One end cannot check z0, and on real lines it is often further off than its tolerance."""
-    seen = event.phasors.event
-    if not (seen and is_earth_loop(seen.fault_type)):
-        return ""
-    km = seen.line.length_km - estimate.distance_km if event.phasors.from_remote else estimate.distance_km
-    x0, x1, _ = seen.line.impedance_to(max(km, 1e-3)).imag
-    share = x0 / (x0 + 2 * x1)  # of the loop's reactance
-    return f", so z0 is unchecked: if that is 20 % off, the distance from that end is about {20 * share:.0f} % off"
-
-
-def _weighed(event: Event) -> Choice:
     """Waves are the sharper tool, and phasors the sturdier. Waves win when the phasors do not contradict them."""
     phasors = event.run(event.phasor_method)
     consulted = [phasors]
@@ -78,6 +57,12 @@ def _weighed(event: Event) -> Choice:
     return _checked(Outcome(waves.method, "undetermined", reason, None, places, waves.fronts), consulted)
 
 
+def why_chosen(event: Event, chosen: Outcome) -> str | None:
+    if chosen.estimate is None:
+        return None
+    return _WHY[chosen.method] + (_reliance_on_z0(event, chosen.estimate) if chosen.method == "one-ended" else "")
+
+
 def disagreements(chosen: Outcome, others: list[Outcome]) -> list[Notice]:
     apart = [
         f"{other.method} gives {other.estimate.distance_km:.2f} km"
@@ -88,8 +73,19 @@ def disagreements(chosen: Outcome, others: list[Outcome]) -> list[Notice]:
     return [Notice("methods_disagree", message)] if apart else []
 
 
+def _reliance_on_z0(event: Event, estimate: Estimate) -> str:
+    """One end cannot check z0, and on real lines it is often further off than its tolerance."""
+    seen = event.phasors.event
+    if not (seen and is_earth_loop(seen.fault_type)):
+        return ""
+    km = seen.line.length_km - estimate.distance_km if event.phasors.from_remote else estimate.distance_km
+    x0, x1, _ = seen.line.impedance_to(max(km, 1e-3)).imag
+    share = x0 / (x0 + 2 * x1)  # of the loop's reactance
+    return f", so z0 is unchecked: if that is 20 % off, the distance from that end is about {20 * share:.0f} % off"
+
+
 def _checked(chosen: Outcome, consulted: list[Outcome], *notices: Notice) -> Choice:
-    return Choice(chosen, None, tuple(consulted), (*notices, *disagreements(chosen, consulted)))
+    return Choice(chosen, tuple(consulted), (*notices, *disagreements(chosen, consulted)))
 
 
 def _width_km(estimate: Estimate) -> float:

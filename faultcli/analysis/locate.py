@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from faultcli.analysis.choice import Choice, choose
+from faultcli.analysis.choice import Choice, choose, why_chosen
 from faultcli.analysis.event import Event
 from faultcli.analysis.location import Location, MethodResult
 from faultcli.analysis.measurement import FILTERS
@@ -39,7 +39,7 @@ def locate(
     if not any(groups):
         raise UsageError("give a record of at least one end")
     event = Event(groups, line, filter, circuit)
-    choice = Choice(event.run(method), None, (event.run(method),)) if method in LOCATORS else choose(event)
+    choice = Choice(event.run(method), (event.run(method),)) if method in LOCATORS else choose(event)
     if method == "all":
         choice = replace(choice, consulted=tuple(map(event.run, LOCATORS)))
     return with_places(with_timing(_location(event, choice, method in LOCATORS, actual_km), event), event.line)
@@ -63,7 +63,7 @@ def _location(event: Event, choice: Choice, named: bool, actual_km: float | None
         fault_type=phasors.fault_type if phasors else None,
         region=line.section_at(estimate.distance_km).name if estimate else None,
         method=outcome.method if named or estimate or outcome.fronts else None,
-        method_reason=choice.why,
+        method_reason=None if named else why_chosen(event, outcome),
         error_km=best.error_km,
         error_percent=best.error_percent,
         fault_resistance_ohm=next((item.resistance_ohm for item in estimates if item.resistance_ohm is not None), None),

@@ -194,8 +194,8 @@ def _clock_notices(offset_s: float | None) -> list[Notice]:
         return [Notice("time_zone", f"the two clocks are in time zones {abs(zone_s) / 3600:g} h apart")]
     size = f"{abs(offset_s):,.3f} s" if abs(offset_s) >= 1 else f"{abs(offset_s) * 1e3:.1f} ms"
     message = f"the remote clock is {size} {'ahead' if offset_s > 0 else 'behind'}; the waveforms align the ends"
-    doubt = "the records' times are far apart, and two like faults can pass for one; check that they are of one event"
-    return [
-        Notice("clock_offset", message),
-        *([Notice("pairing_doubtful", doubt)] if abs(offset_s) > FAR_APART_S else []),
-    ]
+    notices = [Notice("clock_offset", message)]
+    if abs(offset_s) > FAR_APART_S:
+        doubt = "the records' times are far apart, and two like faults can pass for one"
+        notices.append(Notice("pairing_doubtful", f"{doubt}; check that they are of one event"))
+    return notices

@@ -107,11 +107,7 @@ def _bursts(end: LineEnd, line: Line) -> list[_Burst]:
         )
     transit_s, found = float(line.edges_s[-1]), []
     for terminal in end.fast_stretches:
-        sets = [despiked(phases) for phases in np.split(terminal.values, len(terminal.values) // 3)]
-        waves, surge_ohm = (
-            Waveforms(sets[0] if len(sets) == 1 else np.vstack(sets), terminal.rate_hz),
-            _surge_impedance(line),
-        )
+        waves, surge_ohm = Waveforms(despiked(terminal.values), terminal.rate_hz), _surge_impedance(line)
         times = fronts.bursts(waves.rows(slice(-3, None)))
         if terminal.wiring.voltages:  # at a bare bus the front is in the voltage alone
             times = sorted(times + fronts.bursts(waves.rows(slice(3))))

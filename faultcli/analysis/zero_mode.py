@@ -133,20 +133,19 @@ def _faulted_phase(fault: EarthFault, phases: np.ndarray) -> str | None:
     It is not always the lowest: with a high resistance in an isolated network, the phase before it is lower. A fault
     that goes out fits only a short window, and one that fits none has no phase.
     """
-    per_cycle = fault.rate_hz / fault.frequency_hz
     for cycles in PHASE_WINDOW_CYCLES:
-        window = slice(fault.inception, fault.inception + max(8, round(cycles * per_cycle)))
+        window = slice(fault.inception, fault.inception + max(8, round(cycles * fault.per_cycle)))
         sizes = np.sqrt(np.mean(phases[:, window] ** 2, axis=1))
         if cycles >= 1 and sizes.min() < 0.4 * np.median(sizes):
             return "ABC"[int(sizes.argmin())]
-        misfits = _phase_misfits(fault, phases, window, per_cycle)
+        misfits = _phase_misfits(fault, phases, window)
         if misfits.min() < CLEAR_PHASE * np.median(misfits):
             return "ABC"[int(misfits.argmin())]
     return None
 
 
-def _phase_misfits(fault: EarthFault, phases: np.ndarray, window: slice, per_cycle: float) -> np.ndarray:
-    basis = admittance_basis(fault.voltage[window], per_cycle, fault.network.neutral in (None, "compensated"))
+def _phase_misfits(fault: EarthFault, phases: np.ndarray, window: slice) -> np.ndarray:
+    basis = admittance_basis(fault, fault.voltage[window])
     charges, count = -integral(phases[:, window]).T, basis.shape[1] - 2
     misfits = np.sum((charges - charges.mean(axis=0)) ** 2, axis=0)
     for size in range(1, count + 1):  # least squares with no negative element: the best fit among the subsets

@@ -31,7 +31,7 @@ class Curves:
 
 
 def charge_voltage(fault: EarthFault) -> Finding:
-    per_cycle = fault.rate_hz / fault.frequency_hz
+    per_cycle = fault.per_cycle
     if per_cycle < LOWEST_SAMPLES_PER_CYCLE - 0.5:
         needed_hz = LOWEST_SAMPLES_PER_CYCLE * fault.frequency_hz
         raise UndeterminedError(f"the record is sampled at {fault.rate_hz:.0f} Hz, and it needs {needed_hz:.0f} Hz")
@@ -40,7 +40,7 @@ def charge_voltage(fault: EarthFault) -> Finding:
             f"it needs {SHORTEST_CYCLES / fault.frequency_hz * 1e3:.0f} ms of record after the inception"
         )
     found = curves(fault)
-    basis = admittance_basis(found.voltage, per_cycle, with_coil=fault.network.neutral in (None, "compensated"))
+    basis = admittance_basis(fault, found.voltage)
     estimator = np.linalg.pinv(basis)
     coefficients = found.charges @ estimator.T
     misfit = np.sqrt(np.mean((found.charges - coefficients @ basis.T) ** 2, axis=1))
@@ -64,7 +64,7 @@ def charge_voltage(fault: EarthFault) -> Finding:
 
 def curves(fault: EarthFault) -> Curves:
     """Voltage and charges over the first cycles, smoothed alike."""
-    per_cycle = fault.rate_hz / fault.frequency_hz
+    per_cycle = fault.per_cycle
     window = slice(
         max(0, fault.inception - round(LEAD_CYCLES * per_cycle)), fault.inception + round(WINDOW_CYCLES * per_cycle)
     )
@@ -74,15 +74,16 @@ def curves(fault: EarthFault) -> Curves:
     return Curves(values[0], values[1:])
 
 
-def admittance_basis(voltage: np.ndarray, per_cycle: float, with_coil: bool) -> np.ndarray:
+def admittance_basis(fault: EarthFault, voltage: np.ndarray) -> np.ndarray:
     """Columns for the charge of a capacitor, a resistor and perhaps a coil, each of unit size at the power frequency.
 
     A coil takes two, since its own resistance makes its offset current decay. The last two columns are a constant and
     a ramp, for what a channel's offset adds up to.
     """
+    with_coil = fault.network.neutral in (None, "compensated")
     columns = [voltage / np.abs(voltage).max()]
     for _ in range(3 if with_coil else 1):
-        columns.append(integral(columns[-1]) * 2 * np.pi / per_cycle)
+        columns.append(integral(columns[-1]) * 2 * np.pi / fault.per_cycle)
     return np.column_stack([*columns, np.ones(len(voltage)), np.linspace(-1, 1, len(voltage))])
 
 

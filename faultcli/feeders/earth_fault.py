@@ -24,6 +24,11 @@ class EarthFault:
     inception: int  # the last sample before the fault
     threshold: float = K_THRESHOLD
 
+    @property
+    def per_cycle(self) -> float:
+        """Samples in a cycle."""
+        return self.rate_hz / self.frequency_hz
+
 
 @dataclass(frozen=True)
 class Finding:

@@ -15,7 +15,7 @@ from faultcli.grid.network_file import read_network
 
 HEADINGS_AT_ONCE = 50  # reading one takes about as long as sending it to a worker
 TASKS_AT_ONCE = 5  # likewise: sent one by one, small events lose a twentieth of their time to the sending
-PARCELS_PER_WORKER = 25  # at least, so that no worker is left idle for long at the end
+PARCELS_PER_WORKER = 25  # a short batch gets smaller parcels, so that no worker is left idle for long at the end
 _DIED = "the worker that was reading it died, perhaps for lack of memory"
 
 
