@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks import events
 from faultcli.files.toml import toml_document
-from faultcli.records.comtrade_writer import write_comtrade
+from faultcli.records.comtrade.writer import write_comtrade
 from faultcli.records.record import Channel, Record
 
 FAULTCLI = [sys.executable, "-m", "faultcli"]

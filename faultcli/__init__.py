@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from faultcli.analysis.document import to_dict
-    from faultcli.analysis.feeder import select_feeder
-    from faultcli.analysis.locate import locate
-    from faultcli.analysis.location import Location
-    from faultcli.analysis.selection import Selection
     from faultcli.errors import FaultcliError
+    from faultcli.feeders.select import select_feeder
+    from faultcli.feeders.selection import Selection
+    from faultcli.files.document import to_dict
     from faultcli.grid.line_file import read_line
     from faultcli.grid.network_file import read_network
+    from faultcli.lines.locate import locate
+    from faultcli.lines.location import Location
     from faultcli.records.reader import read_record
 
 __all__ = [
@@ -34,14 +34,14 @@ __all__ = [
 # Each name is imported on first use, so that `faultcli --version` need not wait for numpy.
 _MODULES = {
     "FaultcliError": "errors",
-    "Location": "analysis.location",
-    "Selection": "analysis.selection",
-    "locate": "analysis.locate",
+    "Location": "lines.location",
+    "Selection": "feeders.selection",
+    "locate": "lines.locate",
     "read_line": "grid.line_file",
     "read_network": "grid.network_file",
     "read_record": "records.reader",
-    "select_feeder": "analysis.feeder",
-    "to_dict": "analysis.document",
+    "select_feeder": "feeders.select",
+    "to_dict": "files.document",
 }
 
 

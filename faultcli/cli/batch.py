@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from faultcli.analysis.batch.discovery import Outside
-from faultcli.analysis.batch.pairing import Task
-from faultcli.analysis.batch.run import plan_batch, run_batch
-from faultcli.analysis.batch.tasks import Row, Settings
-from faultcli.analysis.batch.workers import Workers, usable_cores
+from faultcli.batch.discovery import Outside
+from faultcli.batch.pairing import Task
+from faultcli.batch.run import plan_batch, run_batch
+from faultcli.batch.tasks import Row, Settings
+from faultcli.batch.workers import Workers, usable_cores
 from faultcli.cli.options import FILE, filter_option, format_option, reading_options, units_option
 from faultcli.errors import InputError, UsageError
 from faultcli.files.disk import atomic_file, protect_inputs, write_text
@@ -145,7 +145,7 @@ def _progress(parts: Iterable[list[Row]], total: int, to_stdout: bool) -> Iterat
 
 
 def _noting_cases(rows: Iterable[Row], cases: list[Row], path: Path) -> Iterator[Row]:
-    from faultcli.analysis.cases import baseline_case
+    from faultcli.batch.cases import baseline_case
 
     for row in rows:
         if "error" not in row and (case := baseline_case(row, path)):

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from faultcli.analysis.check import check as run_check
+from faultcli.batch.check import check as run_check
 from faultcli.cli.options import FILE, format_option, reading_options
 from faultcli.cli.output import print_result
 from faultcli.errors import InputError

@@ -7,9 +7,9 @@ from faultcli.cli.options import FILE, RECORD, reading_options
 from faultcli.cli.output import warn
 from faultcli.errors import FaultcliError, UsageError
 from faultcli.files.disk import protect_inputs
-from faultcli.records.cfg import DATA_TYPES
-from faultcli.records.comtrade_writer import comtrade_files, write_comtrade
-from faultcli.records.csv_writer import write_csv
+from faultcli.records.comtrade.cfg import DATA_TYPES
+from faultcli.records.comtrade.writer import comtrade_files, write_comtrade
+from faultcli.records.csv.writer import write_csv
 from faultcli.records.reader import read_record
 from faultcli.records.record import Record
 

@@ -3,11 +3,11 @@ from typing import Any
 
 import click
 
-from faultcli.analysis.feeder import select_feeder
 from faultcli.cli.options import FILE, Number, format_option, picture_options, reading_options
 from faultcli.cli.output import print_result, write_pictures
 from faultcli.errors import UndeterminedError
 from faultcli.feeders.earth_fault import K_THRESHOLD
+from faultcli.feeders.select import select_feeder
 from faultcli.feeders.table import METHODS
 from faultcli.grid.network_file import read_network
 from faultcli.records.reader import read_record

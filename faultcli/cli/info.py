@@ -3,9 +3,9 @@ from typing import Any
 
 import click
 
-from faultcli.analysis.info import describe_record
 from faultcli.cli.options import FILE, format_option, reading_options
 from faultcli.cli.output import print_result
+from faultcli.inspection.info import describe_record
 from faultcli.records.reader import read_record
 from faultcli.reports.machine import info_csv
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from faultcli.analysis.locate import locate as locate_fault
 from faultcli.cli.line_options import line_from_options
 from faultcli.cli.options import (
     DISTANCE,
@@ -19,6 +18,7 @@ from faultcli.cli.options import (
 )
 from faultcli.cli.output import print_result, write_pictures
 from faultcli.errors import UndeterminedError, UsageError
+from faultcli.lines.locate import locate as locate_fault
 from faultcli.locators.table import METHODS
 from faultcli.records.reader import read_record
 from faultcli.reports.machine import location_csv

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from faultcli.analysis.document import to_dict
 from faultcli.files.disk import protect_inputs
+from faultcli.files.document import to_dict
 from faultcli.files.text import printable
 from faultcli.notices import Notice
 from faultcli.reports.machine import Document, json_text

@@ -3,10 +3,10 @@ from typing import Any
 
 import click
 
-from faultcli.analysis.phasor_listing import list_phasors
 from faultcli.cli.options import FILE, SECONDS, circuit_option, filter_option, format_option, reading_options
 from faultcli.cli.output import print_result
 from faultcli.errors import UndeterminedError
+from faultcli.inspection.phasor_listing import list_phasors
 from faultcli.records.reader import read_record
 from faultcli.reports.machine import phasors_csv
 

@@ -18,7 +18,7 @@ ChannelName = str | int
 
 @dataclass(frozen=True)
 class Section:
-    """A uniform stretch. Impedances are ohm/km at the line's frequency; without capacitance [F/km] it is lumped."""
+    """A uniform segment. Impedances are ohm/km at the line's frequency; without capacitance [F/km] it is lumped."""
 
     name: str
     length_km: float
@@ -146,14 +146,14 @@ class Line:
         before = self._junction_transfers[..., index]
         return step[:, :1] * before[0] + step[:, 1:] * before[1]
 
-    def carry(self, v: np.ndarray, i: np.ndarray, km: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
-        """Sequence phasors [..., 3] at the local end, carried to points: each [..., 3, point]."""
+    def propagate(self, v: np.ndarray, i: np.ndarray, km: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+        """Sequence phasors [..., 3] at the local end, propagated to points: each [..., 3, point]."""
         (a, b), (c, d) = self.transfer(np.atleast_1d(km))
         v, i = v[..., None], i[..., None]
         return a * v + b * i, c * v + d * i
 
-    def carry_halfway(self, phasors: np.ndarray) -> np.ndarray:
-        """Sequence phasors [..., V or I, 3] at the local end, carried to the middle."""
+    def propagate_halfway(self, phasors: np.ndarray) -> np.ndarray:
+        """Sequence phasors [..., V or I, 3] at the local end, propagated to the middle."""
         return (self._halfway_transfer * phasors[..., None, :, :]).sum(axis=-2)
 
     def wave_speed(self, section: Section) -> float:

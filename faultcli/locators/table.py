@@ -19,7 +19,9 @@ class Locator:
     @property
     def function(self) -> Callable[[Any], Estimate]:
         name = self.name.replace("-", "_")
-        return getattr(import_module(f"faultcli.locators.{name}"), name)
+        return getattr(
+            import_module(f"faultcli.locators.{('impedance', 'travelling_wave')[self.uses_waves]}.{name}"), name
+        )
 
 
 LOCATORS = {

@@ -6,9 +6,9 @@ from pathlib import Path
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode
-from faultcli.records.cfg import Config, parse_cfg
 from faultcli.records.clock import NS_PER_S
-from faultcli.records.comtrade_reader import read_cff, read_comtrade
+from faultcli.records.comtrade.cfg import Config, parse_cfg
+from faultcli.records.comtrade.reader import read_cff, read_comtrade
 from faultcli.records.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES
 from faultcli.records.record import Record
 
@@ -41,7 +41,7 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
     elif ".cff" in files:
         record = read_cff(files[".cff"], str(path), encoding)
     else:
-        from faultcli.records.csv_reader import read_csv
+        from faultcli.records.csv.reader import read_csv
 
         record = read_csv(files.popitem()[1], str(path), encoding, rate_hz)
     return replace(record, files=(path,))

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from faultcli.notices import Notice
+from faultcli.records.clock import format_instant
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,10 @@ class Record:
     @property
     def start_utc_ns(self) -> int:
         return self.start_ns - (self.utc_offset_s or 0) * 10**9
+
+    def clock_time(self, time_s: float, digits: int = 6) -> str | None:
+        """A time on the record's axis, as its own clock would show it."""
+        return format_instant(self.start_ns + round(time_s * 1e9), digits=digits) if self.has_date else None
 
     def digital(self, index: int) -> np.ndarray:
         """One status channel as zeros and ones."""

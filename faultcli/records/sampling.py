@@ -1,4 +1,4 @@
-"""Cutting a record into stretches of evenly sampled waveform."""
+"""Cutting a record into segments of evenly sampled waveform."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from faultcli.records.wiring import Signal
 LOWEST_WAVEFORM_RATE_HZ = 380  # under eight samples a cycle; slower segments hold magnitudes
 LONGEST_BRIDGE_S = 1.1e-3  # missing samples are interpolated over at most 20 degrees of a cycle
 LONGEST_BRIDGE_SAMPLES = 3
-_SHORTEST_STRETCH = 8  # samples
+_SHORTEST_SEGMENT = 8  # samples
 _EVEN = 0.01  # of a step: less is rounding in the time column, not uneven sampling
 _MOST_UPSAMPLING = 8
 
@@ -27,7 +27,7 @@ class Input:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class Segment:
     """Waveforms in primary volts and amperes, evenly sampled, with no gap and no skew."""
 
     start_s: float
@@ -35,8 +35,8 @@ class Stretch:
     values: np.ndarray  # [input, sample]
 
 
-def stretches(record: Record, inputs: list[Input]) -> tuple[list[Stretch], list[Notice]]:
-    """Every usable stretch in order of time, and what had to be left out or bridged."""
+def segments(record: Record, inputs: list[Input]) -> tuple[list[Segment], list[Notice]]:
+    """Every usable segment in order of time, and what had to be left out or bridged."""
     terms = [(row, sign, record.analog[k], item) for row, item in enumerate(inputs) for sign, k in item.signal]
     masks = [channel.missing for _, _, channel, _ in terms if channel.missing is not None]
     missing = np.any(masks, axis=0) if masks else None
@@ -47,7 +47,7 @@ def stretches(record: Record, inputs: list[Input]) -> tuple[list[Stretch], list[
         notices.append(Notice("samples_bridged", message + "short holes are interpolated, and long ones not spanned"))
     grids = [_grid(record.time[span], len(record.rates) == 1) for span in spans]
     result = [
-        Stretch(float(record.time[span.start]), rate, np.zeros((len(inputs), count)))
+        Segment(float(record.time[span.start]), rate, np.zeros((len(inputs), count)))
         for span, (rate, count, _) in zip(spans, grids, strict=True)
     ]
     for row, sign, channel, item in terms:
@@ -56,13 +56,13 @@ def stretches(record: Record, inputs: list[Input]) -> tuple[list[Stretch], list[
         if channel.missing is not None and spans:
             present = np.flatnonzero(~channel.missing)
             values[channel.missing] = interpolate(present, values[present], np.flatnonzero(channel.missing))
-        for span, (rate, count, even), stretch in zip(spans, grids, result, strict=True):
+        for span, (rate, count, even), segment in zip(spans, grids, result, strict=True):
             if even and not channel.skew_s:
-                stretch.values[row] += values[span]
+                segment.values[row] += values[span]
             else:
                 grid = np.arange(count) / rate
-                known = grid if even else record.time[span] - stretch.start_s
-                stretch.values[row] += interpolate(known, values[span], grid - channel.skew_s)
+                known = grid if even else record.time[span] - segment.start_s
+                segment.values[row] += interpolate(known, values[span], grid - channel.skew_s)
     return result, notices
 
 
@@ -82,17 +82,17 @@ def interpolate(known: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> np
 
 def _spans(record: Record, missing: np.ndarray | None) -> list[slice]:
     if missing is None and not record.breaks and len(record.rates) == 1:
-        usable = record.rates[0][0] >= LOWEST_WAVEFORM_RATE_HZ and record.samples >= _SHORTEST_STRETCH
+        usable = record.rates[0][0] >= LOWEST_WAVEFORM_RATE_HZ and record.samples >= _SHORTEST_SEGMENT
         return [slice(0, record.samples)] if usable else []
     present = np.arange(record.samples) if missing is None else np.flatnonzero(~missing)
-    if len(present) < _SHORTEST_STRETCH:
+    if len(present) < _SHORTEST_SEGMENT:
         return []
     steps, skipped = np.diff(record.time[present]), np.diff(present) - 1
     cut = (steps > (skipped + 1) / LOWEST_WAVEFORM_RATE_HZ) | (steps <= 0)
     cut |= (skipped > LONGEST_BRIDGE_SAMPLES) | (steps * skipped / (skipped + 1) > LONGEST_BRIDGE_S)
     cut |= np.diff(np.searchsorted(record.breaks, present, side="right")) > 0
     edges = np.concatenate([[0], np.flatnonzero(cut) + 1, [len(present)]])
-    long_enough = np.flatnonzero(np.diff(edges) >= _SHORTEST_STRETCH)
+    long_enough = np.flatnonzero(np.diff(edges) >= _SHORTEST_SEGMENT)
     return [slice(int(present[edges[k]]), int(present[edges[k + 1] - 1]) + 1) for k in long_enough]
 
 

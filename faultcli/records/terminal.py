@@ -7,13 +7,13 @@ import numpy as np
 from faultcli.errors import UndeterminedError
 from faultcli.notices import Notice
 from faultcli.records.record import Record
-from faultcli.records.sampling import LOWEST_WAVEFORM_RATE_HZ, Input, stretches
+from faultcli.records.sampling import LOWEST_WAVEFORM_RATE_HZ, Input, segments
 from faultcli.records.wiring import Wiring
 
 
 @dataclass(frozen=True, eq=False)
 class Terminal:
-    """An unbroken, evenly sampled stretch of one circuit. Sample n lies n / rate_hz after `start_ns`."""
+    """An unbroken, evenly sampled segment of one circuit. Sample n lies n / rate_hz after `start_ns`."""
 
     record: Record
     wiring: Wiring
@@ -42,10 +42,10 @@ class Terminal:
 def terminals(
     record: Record, wiring: Wiring, vt_ratio: float | None = None, ct_ratio: float | None = None
 ) -> tuple[list[Terminal], list[Notice]]:
-    """A circuit's usable stretches, in order of time."""
+    """A circuit's usable segments, in order of time."""
     inputs = [Input(signal, "voltage", vt_ratio) for signal in wiring.voltages or ()]
     inputs += [Input(signal, "current", ct_ratio) for signal in wiring.currents or ()]
-    found, notices = stretches(record, inputs)
+    found, notices = segments(record, inputs)
     if not found:
         raise no_waveform(record)
     return [Terminal(record, wiring, part.start_s, part.rate_hz, part.values) for part in found], notices

@@ -6,8 +6,8 @@ import numpy as np
 
 from faultcli.errors import InputError
 from faultcli.notices import Notice
-from faultcli.records.cfg import Config
-from faultcli.records.dat import Rows
+from faultcli.records.comtrade.cfg import Config
+from faultcli.records.comtrade.dat import Rows
 
 GAP_STEPS = 1.5  # a step this many times the usual one has lost at least one sample
 _COUNTER_BITS = (16, 32)

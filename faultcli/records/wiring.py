@@ -53,6 +53,10 @@ def describe(record: Record, signal: Signal) -> str:
     return text[3:] if text.startswith(" + ") else "-" + text[3:]
 
 
+def channel_names(record: Record, signals: tuple[Signal, ...] | None) -> tuple[str, ...] | None:
+    return tuple(describe(record, signal) for signal in signals) if signals else None
+
+
 def _terms(record: Record, text: str, key: str, room: int) -> Signal | None:
     """Names may hold + and - themselves, as in "F1-IA", so a whole name goes before any split."""
     if (index := _channel(record, text, key)) is not None:

@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
-from faultcli.analysis.check import CaseResult, CheckReport
+from faultcli.batch.check import CaseResult, CheckReport
 from faultcli.files.text import printable
 from faultcli.reports.machine import Document, csv_text
 

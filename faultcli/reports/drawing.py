@@ -1,4 +1,4 @@
-"""What all pictures share: colours, thinned traces, and saving."""
+"""What all pictures share: colours, decimated traces, and saving."""
 
 import io
 import warnings

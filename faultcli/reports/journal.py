@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from faultcli.analysis.batch.pairing import Task
+from faultcli.batch.pairing import Task
 from faultcli.errors import InputError, OutputError
 from faultcli.files.disk import atomic_file
 from faultcli.reports.machine import Document, json_text

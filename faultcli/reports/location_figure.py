@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from faultcli.analysis.event import Event
-from faultcli.analysis.location import Location
-from faultcli.analysis.phasor_study import Seen
-from faultcli.analysis.wave_study import WavesSeen
+from faultcli.events.fronts import WavesSeen
 from faultcli.files.text import printable
-from faultcli.locators.phasor_event import BEFORE, DURING, I, PhasorEvent, V
-from faultcli.locators.single_end import profile
+from faultcli.lines.event import Event
+from faultcli.lines.location import Location
+from faultcli.lines.phasor_study import Seen
+from faultcli.locators.impedance.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.single_end import profile
 from faultcli.reports.drawing import END_COLOURS, FAULT_COLOUR, GREY, PHASE_COLOURS, Panel, legend_above, trace
 from faultcli.reports.wording import Distances, end_names
 
@@ -95,7 +95,7 @@ def _profiles(event: PhasorEvent, from_remote: bool, location: Location, distanc
             ("local", line, event.local, km),
             ("remote", line.reversed, event.remote, line.length_km - km),
         ):
-            volts, _ = way.carry(end.sequences[:, V], end.sequences[:, I], along)
+            volts, _ = way.propagate(end.sequences[:, V], end.sequences[:, I], along)
             change = np.abs(volts[DURING] - volts[BEFORE])[sequence]
             trace(axes, km * distances.value(1), change / 1e3, END_COLOURS[name], f"from the {name} end")
         axes.set_title(f"Change in {('positive', 'negative')[sequence - 1]}-sequence voltage")

@@ -5,7 +5,7 @@ from itertools import accumulate
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from faultcli.analysis.location import Location
+from faultcli.lines.location import Location
 from faultcli.reports.terminal import STATUS_STYLES, columns, facts, text
 from faultcli.reports.wording import Distances, end_grid, end_names, front_grid, headline, location_facts, method_grid
 

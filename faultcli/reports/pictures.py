@@ -5,10 +5,10 @@ from importlib.resources import files
 from pathlib import Path
 
 from faultcli import __version__
-from faultcli.analysis.location import Location
-from faultcli.analysis.selection import Selection
+from faultcli.feeders.selection import Selection
 from faultcli.files.disk import write_text
 from faultcli.files.text import printable
+from faultcli.lines.location import Location
 from faultcli.reports import drawing, selection_wording, wording
 from faultcli.reports.location_figure import location_panels
 from faultcli.reports.selection_figure import selection_panels

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 from matplotlib.figure import Figure
 
-from faultcli.analysis.circuits import numbered, survey
 from faultcli.errors import InputError
+from faultcli.events.circuits import numbered, survey
 from faultcli.files.text import printable
 from faultcli.records.naming import quantity_of
 from faultcli.records.record import Record

@@ -2,8 +2,8 @@
 
 from rich.console import Group, RenderableType
 
-from faultcli.analysis.info import CircuitInfo, RecordInfo
-from faultcli.analysis.phasor_listing import Phasor, PhasorListing
+from faultcli.inspection.info import CircuitInfo, RecordInfo
+from faultcli.inspection.phasor_listing import Phasor, PhasorListing
 from faultcli.reports.terminal import columns, facts, text
 from faultcli.reports.wording import Grid, amperes, hertz, poles, sentence, shown
 

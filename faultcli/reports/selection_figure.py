@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import SubFigure
 
-from faultcli.analysis.selection import Selection
 from faultcli.feeders.charge_voltage import WINDOW_CYCLES, curves
 from faultcli.feeders.earth_fault import EarthFault
+from faultcli.feeders.selection import Selection
 from faultcli.files.text import printable
 from faultcli.reports.drawing import FAULT_COLOUR, GREY, PHASE_COLOURS, Panel, legend_above, trace
 

@@ -3,7 +3,7 @@
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from faultcli.analysis.selection import Selection
+from faultcli.feeders.selection import Selection
 from faultcli.reports.selection_wording import feeder_grid, selection_facts, selection_headline
 from faultcli.reports.terminal import STATUS_STYLES, columns, facts, text
 

@@ -1,6 +1,6 @@
 """A feeder selection in words, the same in the terminal and in HTML."""
 
-from faultcli.analysis.selection import Selection
+from faultcli.feeders.selection import Selection
 from faultcli.reports.wording import Fact, Grid, sentence, shown
 
 _FEEDER_COLUMNS = ["Feeder", "Verdict", ">Stated µF", ">Charge/V µF", ">Corr.", ">Z0 Ω", ">C0 µF", ">K"]

@@ -3,16 +3,15 @@
 What a record cannot tell is left as a comment, never as a made-up number: a guess would give a confident wrong answer.
 """
 
-from faultcli.analysis.bus_channels import bus_voltages, named_feeders
-from faultcli.analysis.circuits import Circuit, list_circuits, rivals_of_first, survey, swing
-from faultcli.analysis.summaries import channel_names
 from faultcli.errors import InputError
+from faultcli.events.circuits import Circuit, list_circuits, rivals_of_first, survey, swing
+from faultcli.feeders.bus_channels import bus_voltages, named_feeders
 from faultcli.files.text import printable
 from faultcli.files.toml import FORMAT_VERSION, toml_value
 from faultcli.grid.line import LIGHT_KM_PER_S, ChannelName
+from faultcli.records.comtrade.relay_header import LineSettings, line_settings
 from faultcli.records.record import Record
-from faultcli.records.relay_header import LineSettings, line_settings
-from faultcli.records.wiring import single_channels
+from faultcli.records.wiring import channel_names, single_channels
 
 HIGHEST_DISTRIBUTION_PEAK_V = 65e3  # a 45 kV bus during an earth fault; a sound 110 kV one has 90 kV
 _MOST_ALTERNATIVES = 6
@@ -51,7 +50,7 @@ def line_file(records: list[Record]) -> str:
     if len(records) < 2:
         text += '\n# [remote]\n# station = ""\n'
     settings = next(filter(None, (line_settings(record.header) for record in records)), None)
-    text += "\n# One [[section]] for each stretch of overhead line or cable, in order from the local end.\n"
+    text += "\n# One [[section]] for each segment of overhead line or cable, in order from the local end.\n"
     text += '[[section]]\nname = "line"\nkind = "overhead"  # or "cable"\n'
     return text + (_relay_section(settings) if settings else _BLANK_SECTION) + _SECTION_OPTIONS
 

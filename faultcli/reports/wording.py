@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from faultcli.analysis.line_end import same_station
-from faultcli.analysis.location import EndSummary, Location
+from faultcli.events.recording import same_station
 from faultcli.grid.line import KM_PER_MILE
+from faultcli.lines.location import EndSummary, Location
 
 Fact = tuple[str, str | None]
 

@@ -14,7 +14,7 @@ _CYCLES_FOR_A_GUESS = 1.0
 
 def nominal_frequency(waves: Waveforms) -> float | None:
     """50 or 60 Hz, whichever a sinusoid fits clearly better at the record's start, or None."""
-    start = waves.between(waves.start_s, waves.start_s + 2 / NOMINAL_HZ[0]).thinned(NOMINAL_HZ[1], 16)
+    start = waves.between(waves.start_s, waves.start_s + 2 / NOMINAL_HZ[0]).decimated(NOMINAL_HZ[1], 16)
     if start.count < _CYCLES_FOR_A_GUESS * start.rate_hz / NOMINAL_HZ[0]:
         return None
     values = start.values - start.values.mean(axis=1, keepdims=True)

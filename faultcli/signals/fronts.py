@@ -11,7 +11,7 @@ from faultcli.signals.wavelet import KARENBAUER, transform
 FINEST_SCALE_S = 1.5e-6  # CTs and their cables pass little that is faster
 COARSEST_SCALE_S = 17e-6  # a front that needs more has crossed a cable, and its onset is taken from this scale
 BLOCK_S = 2e-6  # of the first search through a whole record
-SEARCH_S = 40e-6  # after the first stirring, in which the first front is sought
+SEARCH_S = 40e-6  # after the first onset, in which the first front is sought
 BURST_SHARE = 0.2  # of the record's largest jump: less is corona or a distant switching
 FIRST_FRONT_SHARE = 0.12  # of the largest one just after it: a front that bus-work ringing outgrows still counts
 MAIN_FRONT_SHARE = 0.25  # of the same: a front this large needs no further credentials
@@ -41,7 +41,7 @@ class Front:
 
 @dataclass(frozen=True, eq=False)
 class Scales:
-    """The wavelet transform of one signal around a burst, with the quiet stretch before it as the noise."""
+    """The wavelet transform of one signal around a burst, with the quiet segment before it as the noise."""
 
     details: np.ndarray  # [level - 1, sample], less what the load's slope adds
     noise: np.ndarray  # standard deviation of each level
@@ -178,7 +178,7 @@ def bursts(waves: Waveforms) -> list[float]:
 
 
 def scales_around(signals: Waveforms, burst_s: float) -> list[Scales]:
-    """The transform of each row, for a stretch that holds a burst and some calm before it."""
+    """The transform of each row, for a segment that holds a burst and some calm before it."""
     levels = max(3, int(math.log2(COARSEST_SCALE_S * signals.rate_hz)))
     details = transform(signals.values, levels)
     burst = round((burst_s - signals.start_s) * signals.rate_hz)

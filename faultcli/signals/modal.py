@@ -27,11 +27,11 @@ SMOOTHING_PASSES = 3  # a long line has more modes than a window has lags; this 
 
 
 def best_fits(windows: list[Waveforms], frequency_hz: float) -> list[Fit]:
-    """Phasors of the same stretch at each end, all by one filter, so that a changing fault weighs alike in them.
+    """Phasors of the same segment at each end, all by one filter, so that a changing fault weighs alike in them.
 
     Each window holds one or two sets of three channels.
     """
-    windows = [window.thinned(frequency_hz, SAMPLES_PER_CYCLE, SMOOTHING_PASSES) for window in windows]
+    windows = [window.decimated(frequency_hz, SAMPLES_PER_CYCLE, SMOOTHING_PASSES) for window in windows]
     scales = [np.abs(w.values).reshape(len(w.values) // 3, -1).max(axis=1).repeat(3) + 1e-30 for w in windows]
     plain = [tapered(window, frequency_hz) for window in windows]
     fits = [modal(window, frequency_hz, scale) for window, scale in zip(windows, scales, strict=True)]

@@ -32,7 +32,7 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
 
     The channels come in sets of three, and `thresholds` has the smallest relative change of each set.
     """
-    waves = waves.thinned(frequency_hz, DETECTION_SAMPLES_PER_CYCLE)
+    waves = waves.decimated(frequency_hz, DETECTION_SAMPLES_PER_CYCLE)
     earlier = waves.delayed(1, frequency_hz)
     count, per_cycle = earlier.shape[1], waves.rate_hz / frequency_hz
     if count < per_cycle / 2:
@@ -40,12 +40,12 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
     sets = len(thresholds)
     change = np.sqrt(((waves.values[:, -count:] - earlier) ** 2).reshape(sets, 3, count).sum(axis=1))
     peak = np.abs(waves.values).reshape(sets, -1).max(axis=1, keepdims=True) + 1e-30
-    # The background is the quieter of the start, which may already hold the fault, and a typical early stretch.
+    # The background is the quieter of the start, which may already hold the fault, and a typical early segment.
     blocks = moving_mean(change[:, : int(8 * per_cycle)], max(3, int(per_cycle / 4)))
     background = np.minimum(blocks[:, :1] * 1.5, np.sort(blocks)[:, blocks.shape[1] // 4, None] * 1.3)
     floor = np.maximum(background, 1e-4 * peak)
     above = (change > np.maximum(np.array(thresholds)[:, None] * peak, ABOVE_BACKGROUND * floor)).any(axis=0)
-    stirring = (change > 2.2 * np.maximum(floor, 1e-3 * peak)).any(axis=0)
+    onset = (change > 2.2 * np.maximum(floor, 1e-3 * peak)).any(axis=0)
     above = ~moving_max(~above, 3 if per_cycle > 20 else 2)  # a spike lasts a sample or two
     hits = np.flatnonzero(above)
     found = []
@@ -54,7 +54,7 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
         if np.count_nonzero(following) < min(max(3, per_cycle / 8), len(following) / 2):
             continue  # a switching surge
         start = first
-        while start > 0 and stirring[start - 1] and first - start < per_cycle / 2:
+        while start > 0 and onset[start - 1] and first - start < per_cycle / 2:
             start -= 1
         found.append(waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz)
     return found
@@ -83,7 +83,7 @@ def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horiz
     difference then removes the decaying offset, which leaves ringing, noise, and any new change.
     """
     cycle_s = 1 / frequency_hz
-    waves = waves.between(inception_s - 1.3 * cycle_s, horizon_s).thinned(frequency_hz, 32)
+    waves = waves.between(inception_s - 1.3 * cycle_s, horizon_s).decimated(frequency_hz, 32)
     per_cycle = waves.rate_hz * cycle_s
     lag = max(1, round(per_cycle / 8))
     first_cycle = waves.between(inception_s - cycle_s, inception_s + cycle_s)
@@ -111,7 +111,7 @@ def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horiz
 def pole_openings(currents: Waveforms, frequency_hz: float, inception_s: float) -> list[tuple[float, float] | None]:
     """For each phase, when its current collapses after an inception, and the peak current that is left."""
     cycle_s = 1 / frequency_hz
-    waves = currents.between(inception_s, inception_s + 150 * cycle_s).thinned(frequency_hz, 32)
+    waves = currents.between(inception_s, inception_s + 150 * cycle_s).decimated(frequency_hz, 32)
     width = math.ceil(OPEN_CYCLES * waves.rate_hz * cycle_s)
     if waves.count <= 2 * width:
         return [None] * 3

@@ -33,7 +33,7 @@ class Waveforms:
     def rows(self, rows: slice) -> "Waveforms":
         return Waveforms(self.values[rows], self.rate_hz, self.start_s)
 
-    def thinned(self, frequency_hz: float, per_cycle: float, passes: int = 1) -> "Waveforms":
+    def decimated(self, frequency_hz: float, per_cycle: float, passes: int = 1) -> "Waveforms":
         """Block means, leaving at least `per_cycle` samples a cycle, with the gain at `frequency_hz` restored.
 
         A block mean has its zeros just where ringing would alias onto the power frequency. Each further pass

@@ -8,8 +8,8 @@ import msgspec
 from faultcli.errors import InputError, UsageError
 from faultcli.files.disk import protect_inputs, read_bytes, write_text
 from faultcli.files.toml import FORMAT_VERSION, MAX_TOML_BYTES, toml_document
-from faultcli.records.comtrade_writer import comtrade_files, write_comtrade
-from faultcli.records.csv_writer import write_csv
+from faultcli.records.comtrade.writer import comtrade_files, write_comtrade
+from faultcli.records.csv.writer import write_csv
 from faultcli.records.record import Record
 from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
 from faultcli.simulation.line_model import scenario_line, simulate_line

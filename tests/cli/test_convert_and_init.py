@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from faultcli.grid.line_file import read_line
-from faultcli.records.comtrade_writer import write_comtrade
+from faultcli.records.comtrade.writer import write_comtrade
 from faultcli.records.reader import read_record
 from tests.records.files import FIRST, SAMPLES, dat, write
 from tests.systems import samples

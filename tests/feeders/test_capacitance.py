@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from faultcli.analysis.feeder import select_feeder
 from faultcli.feeders.capacitance import main_frequency, total_capacitance, transient_capacitance
+from faultcli.feeders.select import select_feeder
 from faultcli.grid.network import Feeder
 from tests.systems import simulated_bus
 

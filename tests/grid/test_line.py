@@ -14,7 +14,7 @@ V, CURRENT = np.array([2e3, 127e3, 5e3j]), np.array([100j, 600 - 200j, -50])
 
 
 def test_lumped_line_drops_the_voltage_by_ohms_law():
-    v, i = Line((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),)).carry(V, CURRENT, 10.0)
+    v, i = Line((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),)).propagate(V, CURRENT, 10.0)
     assert v[:, 0] == pytest.approx(V - np.array([3 + 12j, 1 + 4j, 1 + 4j]) * CURRENT)
     assert i[:, 0] == pytest.approx(CURRENT)
 
@@ -22,22 +22,22 @@ def test_lumped_line_drops_the_voltage_by_ohms_law():
 def test_matched_line_carries_one_decaying_wave():
     y = 2j * math.pi * 50 * 9e-9
     surge, gamma = cmath.sqrt(OVERHEAD.z1 / y), cmath.sqrt(OVERHEAD.z1 * y)
-    v, _ = Line((OVERHEAD,)).carry(V, V / surge, 80.0)
+    v, _ = Line((OVERHEAD,)).propagate(V, V / surge, 80.0)
     assert v[1, 0] == pytest.approx(V[1] * cmath.exp(-gamma * 80))
 
 
 @given(st.floats(0, 220))
 def test_both_ends_of_a_healthy_line_agree_at_every_point(km):
     line = Line((OVERHEAD, CABLE, Section("lumped", 100, 0.1 + 0.3j, 0.2 + 1j)))
-    v_end, i_end = line.carry(V, CURRENT, 220.0)
-    v_near, i_near = line.carry(V, CURRENT, km)
-    v_far, i_far = line.reversed.carry(v_end[:, 0], -i_end[:, 0], 220 - km)
+    v_end, i_end = line.propagate(V, CURRENT, 220.0)
+    v_near, i_near = line.propagate(V, CURRENT, km)
+    v_far, i_far = line.reversed.propagate(v_end[:, 0], -i_end[:, 0], 220 - km)
     assert v_far == pytest.approx(v_near)
     assert -i_far == pytest.approx(i_near)
 
 
 def test_half_a_lumped_line_has_half_its_drop():
-    v, i = Line((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),)).carry_halfway(np.array([V, CURRENT]))
+    v, i = Line((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),)).propagate_halfway(np.array([V, CURRENT]))
     assert v == pytest.approx(V - np.array([7.5 + 30j, 2.5 + 10j, 2.5 + 10j]) * CURRENT)
     assert i == pytest.approx(CURRENT)
 

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from faultcli.analysis.document import to_dict
-from faultcli.analysis.feeder import select_feeder
-from faultcli.analysis.info import describe_record
-from faultcli.analysis.locate import locate
 from faultcli.errors import FaultcliError
-from faultcli.records.comtrade_writer import write_comtrade
-from faultcli.records.csv_writer import write_csv
+from faultcli.feeders.select import select_feeder
+from faultcli.files.document import to_dict
+from faultcli.inspection.info import describe_record
+from faultcli.lines.locate import locate
+from faultcli.records.comtrade.writer import write_comtrade
+from faultcli.records.csv.writer import write_csv
 from faultcli.records.reader import read_record
 from faultcli.reports.machine import json_text
 from tests.systems import simulated

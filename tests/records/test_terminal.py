@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from faultcli.analysis.locate import locate
 from faultcli.errors import InputError
+from faultcli.lines.locate import locate
 from faultcli.records.record import Channel, Record
-from faultcli.records.sampling import Input, stretches
+from faultcli.records.sampling import Input, segments
 from faultcli.records.units import to_primary
 from faultcli.records.wiring import describe, resolve
 from tests.systems import codes, samples, simulated, with_samples
@@ -17,7 +17,7 @@ def sine(time):
 
 
 def taken(channel, time, **keys):
-    return stretches(Record("r", time, (channel,), **keys), [Input(((1, 0),), "current")])[0]
+    return segments(Record("r", time, (channel,), **keys), [Input(((1, 0),), "current")])[0]
 
 
 @pytest.mark.parametrize(
@@ -38,21 +38,21 @@ def test_units_and_ratios_lead_to_primary_values(fields, quantity, override, fac
 
 def test_skew_is_taken_out():
     time = np.arange(100) / 2000
-    (stretch,) = taken(Channel("I", "A", sine(time + 1e-4), skew_s=1e-4), time, rates=((2000, 100),))
-    assert stretch.values[0] == pytest.approx(sine(time), abs=1e-4)
+    (segment,) = taken(Channel("I", "A", sine(time + 1e-4), skew_s=1e-4), time, rates=((2000, 100),))
+    assert segment.values[0] == pytest.approx(sine(time), abs=1e-4)
 
 
 def test_uneven_steps_are_resampled():
     time = np.cumsum(np.random.default_rng(0).uniform(1e-4, 4e-4, 300))
-    (stretch,) = taken(Channel("I", "A", sine(time)), time)
-    assert stretch.values[0] == pytest.approx(
-        sine(stretch.start_s + np.arange(stretch.values.shape[1]) / stretch.rate_hz), abs=1e-4
+    (segment,) = taken(Channel("I", "A", sine(time)), time)
+    assert segment.values[0] == pytest.approx(
+        sine(segment.start_s + np.arange(segment.values.shape[1]) / segment.rate_hz), abs=1e-4
     )
 
 
 def test_slow_segment_is_no_waveform():
     time = np.concatenate([np.arange(100) / 2000, 0.05 + np.arange(20) / 50, 0.5 + np.arange(60) / 2000])
-    assert [stretch.values.shape[1] for stretch in taken(Channel("I", "A", sine(time)), time)] == [101, 60]
+    assert [segment.values.shape[1] for segment in taken(Channel("I", "A", sine(time)), time)] == [101, 60]
 
 
 @pytest.mark.parametrize(("hole", "end_s"), [(slice(330, 332), 0.07), (slice(400, 440), 0.04)])

@@ -1,1 +1,0 @@
-"""From records to answers: prepare an event once, run the methods, choose, and bound the error."""

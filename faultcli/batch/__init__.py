@@ -1,0 +1,1 @@
+"""Finding, pairing and running many events, and holding results against a cases file."""

@@ -1,0 +1,52 @@
+"""A batch from folders to rows."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from faultcli.batch.discovery import Found, Outside, find_records
+from faultcli.batch.entries import Entry, describe
+from faultcli.batch.pairing import Task, plan
+from faultcli.batch.tasks import Row, Settings, failure, run_task
+from faultcli.batch.workers import Workers
+from faultcli.errors import InputError
+from faultcli.grid.line_file import read_line
+from faultcli.grid.network_file import read_network
+
+HEADINGS_AT_ONCE = 50  # reading one takes about as long as sending it to a worker
+TASKS_AT_ONCE = 5  # likewise: sent one by one, small events lose a twentieth of their time to the sending
+PARCELS_PER_WORKER = 25  # a short batch gets smaller parcels, so that no worker is left idle for long at the end
+_DIED = "the worker that was reading it died, perhaps for lack of memory"
+
+
+def plan_batch(folders: Sequence[Path], outside: Outside, settings: Settings, workers: Workers) -> list[Task]:
+    """Find the records and group them, from their headings alone."""
+    for path, read in ((outside.line, read_line), (outside.network, read_network)):
+        if path:
+            read(path)  # one clear error now, rather than the same one for every record
+    problems: list[tuple[str, str]] = []
+    found = find_records(folders, outside, problems)
+    read_headings = partial(describe, encoding=settings.encoding, rate_hz=settings.rate_hz)
+    entries = list(workers.map(read_headings, found, HEADINGS_AT_ONCE, _died_reading))
+    entries += [Entry(path, error=message) for path, message in problems]
+    if not entries:
+        raise InputError(f"{', '.join(map(str, folders))}: no records found (.cfg, .cff, .zip, .zic or .csv)")
+    return plan(entries)
+
+
+def run_batch(tasks: list[Task], settings: Settings, workers: Workers) -> Iterator[list[Row]]:
+    """Each task's rows, in the tasks' order."""
+    at_once = min(TASKS_AT_ONCE, 1 + len(tasks) // (PARCELS_PER_WORKER * workers.jobs)) if workers.jobs > 1 else 1
+    return workers.map(partial(_run_tasks, settings=settings), tasks, at_once, _died_analysing)
+
+
+def _run_tasks(tasks: list[Task], settings: Settings) -> list[list[Row]]:
+    return [run_task(task, settings) for task in tasks]
+
+
+def _died_reading(found: Found) -> Entry:
+    return Entry(found.path, error=f"{found.path}: {_DIED}")
+
+
+def _died_analysing(task: Task) -> list[Row]:
+    return [failure(task.paths, f"{task.paths[0]}: {_DIED}")]

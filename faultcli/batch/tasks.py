@@ -1,0 +1,135 @@
+"""Analysing one group of records. This is what runs in a worker, and only plain rows come back."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+from faultcli.batch.pairing import Side, Task
+from faultcli.errors import FaultcliError
+from faultcli.feeders.select import select_feeder
+from faultcli.files.document import to_dict
+from faultcli.files.toml import FORMAT_VERSION
+from faultcli.grid.line import Line
+from faultcli.grid.line_file import read_line
+from faultcli.grid.network_file import read_network
+from faultcli.lines.locate import locate
+from faultcli.lines.location import Location
+from faultcli.lines.summaries import summarise_line
+from faultcli.notices import Notice
+from faultcli.records.reader import read_record
+from faultcli.records.record import Record
+
+Row = dict[str, Any]  # an event's result with its `records`; or `records` and an `error`
+_WHICH_END = (
+    "nothing says which end this record is from; set each end's station in the line file, "
+    "or put local or remote in the path"
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    encoding: str | None = None
+    rate_hz: float | None = None
+    filter: str = "auto"
+
+
+def failure(paths: list[str], message: str) -> Row:
+    return {"format_version": FORMAT_VERSION, "records": paths, "error": message}
+
+
+def run_task(task: Task, settings: Settings) -> list[Row]:
+    """A row for each event and each failure. Every record of the task is in exactly one."""
+    try:
+        return sorted(_Work(task, settings).rows(), key=lambda row: min(row["records"]))
+    except Exception as error:  # not even a defect that one odd file brings out may stop the other events
+        return [failure(task.paths, f"{task.paths[0]}: the analysis failed: {type(error).__name__}: {error}")]
+
+
+class _Work:
+    def __init__(self, task: Task, settings: Settings) -> None:
+        self._task, self._settings = task, settings
+        self._records: dict[str, Record] = {}
+        self._lines: dict[str, Line] = {}
+        self._notices = {k: [side.notice] for k, side in enumerate(task.sides) if side.notice}
+
+    def rows(self) -> list[Row]:
+        rows = self._read()
+        sides = self._task.sides
+        confirmed = {pair: location for pair in self._task.pairs if (location := self._confirm(pair))}
+        claims = Counter(path for pair in confirmed for k in pair for path in sides[k].paths)
+        done = {path for row in rows for path in row["records"]}
+        for pair, location in confirmed.items():
+            paths = [path for k in pair for path in self._readable(sides[k])]
+            if all(claims[path] == 1 for path in paths):
+                rows.append(self._row(location, paths, sides[pair[0]]))
+                done.update(paths)
+                continue
+            for k, other in (pair, pair[::-1]):
+                message = f"it fits {sides[other].first.path}, but not that record alone; it is located from one end"
+                self._notices.setdefault(k, []).append(Notice("pairing_unclear", message))
+        for k, side in enumerate(sides):
+            if paths := [path for path in side.paths if path not in done]:
+                rows.append(self._alone(k, paths))
+                done.update(paths)
+        return rows
+
+    def _read(self) -> list[Row]:
+        errors = {entry.path: entry.error for side in self._task.sides for entry in side.entries if entry.error}
+        for path in self._task.paths:
+            try:
+                if path not in errors:
+                    self._records[path] = read_record(
+                        path, encoding=self._settings.encoding, rate_hz=self._settings.rate_hz
+                    )
+            except FaultcliError as error:
+                errors[path] = str(error)
+        return [failure([path], message) for path, message in errors.items()]
+
+    def _readable(self, side: Side) -> list[str]:
+        return [path for path in side.paths if path in self._records]
+
+    def _line(self, side: Side) -> Line:
+        if side.first.system not in self._lines:
+            self._lines[side.first.system] = read_line(side.first.system)
+        return self._lines[side.first.system]
+
+    def _confirm(self, pair: tuple[int, int]) -> Location | None:
+        """The pair's result, unless its waveforms are not those of one event."""
+        sides = [self._task.sides[k] for k in pair]
+        local, remote = ([self._records[path] for path in self._readable(side)] for side in sides)
+        if not (local and remote):
+            return None
+        try:
+            location = locate(local, remote, self._line(sides[0]), filter=self._settings.filter)
+        except FaultcliError:
+            return None  # each end is tried alone, and the one at fault is then listed
+        if not any(notice.code == "different_events" for notice in location.warnings):
+            return location
+        for k, other in zip(pair, sides[::-1], strict=True):
+            message = f"not paired with {other.first.path}: {location.reason}"
+            self._notices.setdefault(k, []).append(Notice("pairing_rejected", message))
+        return None
+
+    def _alone(self, index: int, paths: list[str]) -> Row:
+        side, records = self._task.sides[index], [self._records[path] for path in paths]
+        systems = sorted({s.first.system for s in self._task.sides if paths[0] in s.paths})
+        try:
+            if len(systems) > 1:
+                return failure(
+                    paths, f"{paths[0]}: may belong to any of {', '.join(systems)}; put the right one in its folder"
+                )
+            if side.first.is_network:
+                selection = select_feeder(records[0], read_network(side.first.system))
+                return {"records": paths, "network_file": side.first.system} | to_dict(selection)
+            line = self._line(side)
+            if side.first.end is None:
+                return self._row(Location("undetermined", summarise_line(line), _WHICH_END), paths, side)
+            local, remote = (records, None) if side.first.end == "local" else (None, records)
+            location = locate(local, remote, line, filter=self._settings.filter)
+        except FaultcliError as error:
+            return failure(paths, str(error))
+        return self._row(replace(location, warnings=(*location.warnings, *self._notices.get(index, ()))), paths, side)
+
+    @staticmethod
+    def _row(location: Location, paths: list[str], side: Side) -> Row:
+        return {"records": paths, "line_file": side.first.system} | to_dict(location)

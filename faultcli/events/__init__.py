@@ -1,0 +1,1 @@
+"""One end's story: its channels, disturbance, phasors and wave fronts."""

@@ -1,0 +1,108 @@
+"""Finding the disturbances in a terminal's waveforms."""
+
+import numpy as np
+
+from faultcli.errors import UndeterminedError
+from faultcli.events.disturbance import PRE_FAULT_GUARD, Disturbance
+from faultcli.notices import Notice
+from faultcli.records.record import Record
+from faultcli.records.terminal import Terminal
+from faultcli.signals import timing
+from faultcli.signals.frequency import measure_frequency, nominal_frequency
+from faultcli.signals.phasors import steady
+from faultcli.signals.sequences import to_sequences
+from faultcli.signals.signature import FAULT_SAG
+from faultcli.signals.waveforms import Waveforms
+
+KEPT_SAMPLES_PER_CYCLE = 128  # a faster record is averaged down to this once, for all phasor work
+SHORTEST_STATE_CYCLES = 0.7
+SHORTEST_RECORD_CYCLES = 1.8  # one before the fault, and most of one in it
+FREQUENCY_CYCLES = 6.0
+# Negative over positive sequence, in the voltage and in the current. Grid codes allow 0.02 in the voltage.
+FAULT_UNBALANCE = (0.03, 0.4)
+_RETRY_OFF_NOMINAL_HZ = 0.1
+
+
+def power_frequency(
+    record: Record, waves: Terminal | Waveforms, stated_hz: float | None, notices: list[Notice]
+) -> float:
+    """The nominal frequency: the line file's, else the waveforms' where they contradict the record, else its own."""
+    frequency_hz = stated_hz or nominal_frequency(Waveforms(waves.values, waves.rate_hz))
+    declared_hz = record.frequency_hz if 10 <= (record.frequency_hz or 0) <= 500 else None
+    if not stated_hz and declared_hz and not 45 < declared_hz < 65:
+        return declared_hz  # a railway or an aircraft
+    if frequency_hz and declared_hz and abs(frequency_hz - declared_hz) > 1:
+        why = "the file's frequency_hz" if stated_hz else "what its waveforms show"
+        message = f"{record.source} declares {declared_hz:g} Hz; {frequency_hz:g} Hz is used, which is {why}"
+        notices.append(Notice("frequency_mismatch", message))
+    return frequency_hz or declared_hz or 50.0
+
+
+def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbance | None:
+    """The first change that looks like a fault; failing that, the first change; None in a record without any."""
+    usable = [terminal for terminal in terminals if terminal.duration_s * nominal_hz >= SHORTEST_RECORD_CYCLES]
+    source = terminals[0].record.source
+    if not usable:
+        longest_ms = max(terminal.duration_s for terminal in terminals) * 1e3
+        raise UndeterminedError(
+            f"{source} holds {longest_ms:.3g} ms of unbroken waveform, and phasors need "
+            f"{SHORTEST_RECORD_CYCLES / nominal_hz * 1e3:.0f} ms: a cycle before the fault and one in it"
+        )
+    if max(terminal.rate_hz for terminal in usable) < 7 * nominal_hz:
+        raise UndeterminedError(f"{source} has too few samples a cycle at {nominal_hz:g} Hz; phasors need 8")
+    if usable[0].record.frequency_hz != nominal_hz and 45 < nominal_hz < 65:
+        shown_hz = nominal_frequency(Waveforms(usable[0].values, usable[0].rate_hz))
+        if shown_hz and abs(shown_hz - nominal_hz) > 5:
+            raise UndeterminedError(
+                f"{source} runs at {shown_hz:g} Hz, not {nominal_hz:g}; mend frequency_hz in the line file"
+            )
+    first = None
+    for terminal in usable:
+        for found in disturbances(terminal, nominal_hz):
+            if found.is_fault:
+                return found
+            first = first or found
+    return first
+
+
+def disturbances(terminal: Terminal, nominal_hz: float) -> list[Disturbance]:
+    """Every change in one segment, in order of time."""
+    source = terminal.record.source
+    waves = Waveforms(terminal.values, terminal.rate_hz).decimated(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
+    frequency_hz, times = _onsets(terminal, waves, nominal_hz)
+    if _starts_in_fault(terminal, waves, frequency_hz, times):
+        raise UndeterminedError(f"{source} has less than one unbroken cycle of waveform before the fault")
+    whole = [time_s for time_s in times if (waves.end_s - time_s) * frequency_hz > SHORTEST_STATE_CYCLES]
+    if times and not whole:
+        raise UndeterminedError(f"the unbroken waveform in {source} ends within a cycle of a disturbance")
+    return [Disturbance(terminal, waves, frequency_hz, time_s, tuple(whole[k + 1 :])) for k, time_s in enumerate(whole)]
+
+
+def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[float, list[float]]:
+    thresholds = [timing.SMALLEST_VOLTAGE_CHANGE] * bool(terminal.wiring.voltages)
+    thresholds += [timing.SMALLEST_CURRENT_CHANGE] * bool(terminal.wiring.currents)
+    times = timing.onsets(waves, nominal_hz, thresholds)
+    end_s = times[0] - PRE_FAULT_GUARD / nominal_hz if times else FREQUENCY_CYCLES / nominal_hz
+    calm = waves.rows(slice(3)).between(end_s - FREQUENCY_CYCLES / nominal_hz, end_s)
+    frequency_hz = measure_frequency(calm, nominal_hz)
+    if abs(frequency_hz - nominal_hz) > _RETRY_OFF_NOMINAL_HZ:
+        times = timing.onsets(waves, frequency_hz, thresholds)
+    return frequency_hz, times
+
+
+def _starts_in_fault(terminal: Terminal, waves: Waveforms, frequency_hz: float, times: list[float]) -> bool:
+    """Whether the first cycle, against which every change is measured, already holds the fault."""
+    if times and times[0] - waves.start_s < 1 / frequency_hz + 1 / waves.rate_hz:
+        return True
+    if not (terminal.wiring.voltages and terminal.wiring.currents):
+        return False
+    phasors = steady(waves.between(0, 1 / frequency_hz), frequency_hz).phasors.reshape(2, 3)
+    sizes = np.sort(np.abs(to_sequences(phasors))[:, 1:])
+    voltage, current = np.abs(phasors)
+    if current.max() < 0.3 * np.abs(waves.values[3:]).max():
+        return False
+    # A wiring error unbalances the voltages or the currents, and a fault both. A three-phase one shows when it ends.
+    is_unbalanced = (sizes[:, 0] > np.array(FAULT_UNBALANCE) * sizes[:, 1]).all()
+    last = np.abs(steady(waves.between(waves.end_s - 1 / frequency_hz, waves.end_s), frequency_hz).phasors)
+    recovers = voltage.max() < (1 - FAULT_SAG) * last[:3].min() and current.min() > 2 * last[3:].max()
+    return bool(is_unbalanced or recovers)

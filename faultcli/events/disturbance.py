@@ -1,0 +1,150 @@
+"""The fault as one terminal saw it: when it began, how long its first state lasted, and roughly what it changed."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from faultcli.records.terminal import Terminal
+from faultcli.signals import timing
+from faultcli.signals.fault_type import phases_of
+from faultcli.signals.phasors import Fit, steady, tapered
+from faultcli.signals.signature import CUT_OFF, looks_like_fault, type_at_one_end
+from faultcli.signals.waveforms import Waveforms
+
+# Windows, in cycles.
+PRE_FAULT_CYCLES = 3.0
+PRE_FAULT_GUARD = 0.15  # a fault that starts at a voltage zero is seen this late
+LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' drift outweighs the noise
+END_GUARD = 0.06
+
+CLEAR_CHANGE = 5.0  # standard deviations
+OPEN_OF_LOAD = 0.3  # a current that falls back to the load, rather than below this share of it, was not interrupted
+OPEN_OF_FAULT = 0.02  # on an unloaded line: what a CT's tail leaves of the fault current
+
+
+@dataclass(frozen=True, eq=False)
+class Disturbance:
+    """A change in a terminal's waveforms. Times are seconds from the terminal's first sample."""
+
+    terminal: Terminal
+    waves: Waveforms
+    frequency_hz: float
+    inception_s: float
+    later_onsets_s: tuple[float, ...] = ()
+
+    @property
+    def inception_ns(self) -> int:
+        return self.terminal.start_ns + round(self.inception_s * 1e9)
+
+    def later(self) -> list["Disturbance"]:
+        """The changes that follow in the same segment."""
+        return [replace(self, inception_s=time_s, later_onsets_s=()) for time_s in self.later_onsets_s]
+
+    def window(self, start_s: float, end_s: float) -> Waveforms:
+        """Waveforms between two times after the inception, with the inception as their time zero."""
+        part = self.waves.between(self.inception_s + start_s, self.inception_s + end_s)
+        return Waveforms(part.values, part.rate_hz, part.start_s - self.inception_s)
+
+    def before(self, frequency_hz: float) -> Fit:
+        return steady(self.window(-PRE_FAULT_CYCLES / frequency_hz, -PRE_FAULT_GUARD / frequency_hz), frequency_hz)
+
+    @cached_property
+    def developed_s(self) -> float:
+        """How long the fault took to grow to its size, as through a tree or a tracking insulator. Mostly no time."""
+        window = self.window(0, LONGEST_FAULT_WINDOW / self.frequency_hz).rows(slice(-3, None))
+        load = self._before.phasors[-3:, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
+        return timing.growth_time(replace(window, values=window.values - math.sqrt(2) * load.real), self.frequency_hz)
+
+    @cached_property
+    def collapses(self) -> list[tuple[float, float] | None]:
+        """For each phase, how long after the inception its current collapsed, and the peak that was left."""
+        if not self.terminal.wiring.currents:
+            return [None] * 3
+        found = timing.pole_openings(self.waves.rows(slice(-3, None)), self.frequency_hz, self.inception_s)
+        return [item and (item[0] - self.inception_s, item[1]) for item in found]
+
+    @property
+    def poles_open_s(self) -> tuple[float | None, ...]:
+        """How long after the inception each pole opened."""
+        if self.rough_currents is None:
+            return (None, None, None)
+        before, during = np.abs(self.rough_currents)
+        most_left = math.sqrt(2) * np.maximum(OPEN_OF_LOAD * before, OPEN_OF_FAULT * during)
+        return tuple(
+            collapse[0] if collapse and collapse[1] < most else None
+            for collapse, most in zip(self.collapses, most_left, strict=True)
+        )
+
+    @cached_property
+    def change_s(self) -> float | None:
+        """How long after the inception the waveforms changed again, if within the longest window."""
+        start_s = self.inception_s + self.developed_s
+        horizon_s = start_s + (LONGEST_FAULT_WINDOW + 0.5) / self.frequency_hz
+        change_s = timing.next_change(self.waves, self.frequency_hz, start_s, horizon_s)
+        return change_s and change_s - self.inception_s
+
+    @cached_property
+    def steady_s(self) -> float:
+        """How long the fault's first state lasts, as far as phasors should use it."""
+        ends = [item[0] for item in self.collapses if item] + [self.change_s or math.inf]
+        last_s = self.waves.end_s - self.inception_s + 0.5 / self.waves.rate_hz
+        longest_s = self.developed_s + LONGEST_FAULT_WINDOW / self.frequency_hz
+        return min(min(ends) - END_GUARD / self.frequency_hz, longest_s, last_s)
+
+    @cached_property
+    def duration_s(self) -> float | None:
+        """How long the fault's current flowed, or None when it outlasts the record."""
+        collapses = [self.collapses[phase] for phase in phases_of(self.fault_type)]
+        if all(collapses):
+            return max(collapse[0] for collapse in collapses if collapse)
+        return timing.cleared_after(self.waves, self.frequency_hz, self.inception_s)
+
+    @cached_property
+    def _rough_fits(self) -> tuple[Fit, Fit]:
+        cycle_s, start_s = 1 / self.frequency_hz, self.developed_s
+        end_s = min(max(self.steady_s, start_s + 0.8 * cycle_s), start_s + 2 * cycle_s)
+        return self._before, tapered(self.window(start_s + 0.1 * cycle_s, end_s), self.frequency_hz)
+
+    @cached_property
+    def _before(self) -> Fit:
+        return self.before(self.frequency_hz)
+
+    @cached_property
+    def rough(self) -> np.ndarray:
+        """Phasors [before or during, set, phase] of the first cycle or so: enough to tell what kind of event it is."""
+        return np.array([fit.phasors for fit in self._rough_fits]).reshape(2, -1, 3)
+
+    @property
+    def rough_voltages(self) -> np.ndarray | None:
+        return self.rough[:, 0] if self.terminal.wiring.voltages else None
+
+    @property
+    def rough_currents(self) -> np.ndarray | None:
+        return self.rough[:, -1] if self.terminal.wiring.currents else None
+
+    @cached_property
+    def is_fault(self) -> bool:
+        before, during = self._rough_fits
+        # A spare input's noise, or a channel that holds no waveform, has changes that no sinusoid fits.
+        change, load = np.abs(during.phasors - before.phasors), np.abs(before.phasors)
+        is_real = change > CLEAR_CHANGE * np.hypot(before.sigma, during.sigma)
+        is_real |= (change > 3 * load) & (load > 2 * CLEAR_CHANGE * before.sigma)  # however badly a CT distorts it
+        currents = self.rough_currents if is_real[-3:].any() else None
+        if currents is not None and self._only_falls(float(np.abs(currents[0]).max())):
+            return False
+        return bool(is_real.any()) and looks_like_fault(self.rough_voltages, currents)
+
+    def _only_falls(self, load_a: float) -> bool:
+        """Whether a current is cut within a cycle, and none has risen. Poles that open in turn look unbalanced."""
+        cycle_s = 1 / self.frequency_hz
+        if self.steady_s > cycle_s:
+            return False
+        first, second = (np.abs(self.window(k * cycle_s, (k + 1) * cycle_s).values[-3:]) for k in (0, 1))
+        is_cut = second.size > 0 and second.max(axis=1).min() < 2 * CUT_OFF * load_a
+        return bool(is_cut and first.max() < 1.2 * math.sqrt(2) * load_a)
+
+    @cached_property
+    def fault_type(self) -> str:
+        return type_at_one_end(self.rough_voltages, self.rough_currents)

@@ -1,0 +1,214 @@
+"""Preparing an event once for the travelling-wave methods."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from faultcli.errors import UndeterminedError
+from faultcli.events.recording import LOWEST_WAVE_RATE_HZ, Recording
+from faultcli.grid.line import Line
+from faultcli.locators.estimate import Estimate
+from faultcli.locators.travelling_wave.wave_event import EndWaves, WaveEvent
+from faultcli.records.clock import split_time_zones
+from faultcli.records.terminal import Terminal
+from faultcli.signals import fronts
+from faultcli.signals.fronts import Front, Scales
+from faultcli.signals.spikes import despiked
+from faultcli.signals.waveforms import Waveforms
+from faultcli.signals.wavelet import KARENBAUER
+
+PRE_FAULT_S = 500e-6  # before a burst, for the noise
+LEAST_PRE_FAULT_S = 30e-6
+TYPICAL_SURGE_OHM = {"overhead": 350.0, "cable": 35.0}
+# A voltage front over Zc times the current's is 1/n on a bus with n other lines. A CVT passes far less.
+WIDE_BAND_SHARE = 0.12
+LEAVING_SHARE = 0.3  # of the current's front: what errors in Zc and the ratios leave of a departing wave
+PATTERN_SCALE_S = 8e-6
+_MODES = ("A-B", "B-C", "C-A")
+_MOST_BURSTS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class WavesSeen:
+    """What one end saw."""
+
+    end: Recording
+    terminal: Terminal
+    waves: EndWaves
+    scales: Scales
+    level: int  # on which the echoes were measured
+    first: Front  # on that level; its time is on the terminal's axis
+
+
+@dataclass(frozen=True, eq=False)
+class _Burst:
+    terminal: Terminal
+    scales: Scales
+    mode: int
+    level: int
+    first: Front
+    pattern: np.ndarray
+    reflection: float | None = None
+    from_behind: bool = False
+
+    def step_in(self, scales: Scales) -> float:
+        """What another signal does at the first front."""
+        return float(scales.details[self.level, self.first.peak_sample])
+
+    @property
+    def time_ns(self) -> int:
+        return self.terminal.start_ns + round((self.scales.start_s + self.scales.burst / self.scales.rate_hz) * 1e9)
+
+
+@dataclass(frozen=True, eq=False)
+class WaveStudy:
+    seen: tuple[WavesSeen, ...]
+    problems: dict[str, str]  # why an end has no fronts
+
+    def event(self, line: Line, ends: int, impedance: Estimate | None) -> tuple[WaveEvent, bool]:
+        """What a method for so many ends is given, and whether that is seen from the remote end."""
+        if len(self.seen) < ends:
+            raise UndeterminedError(next(iter(self.problems.values())))
+        if self.seen[0].end.name == "remote":
+            mirrored = impedance.mirrored(line.length_km) if impedance else None
+            return WaveEvent(line.reversed, self.seen[0].waves, None, mirrored), True
+        return WaveEvent(line, self.seen[0].waves, self.seen[1].waves if ends == 2 else None, impedance), False
+
+
+def study_waves(offered: list[Recording], line: Line) -> WaveStudy:
+    """The first front and its echoes at each end that has one."""
+    ends, candidates, problems = [], [], dict[str, str]()
+    for end in offered:
+        try:
+            candidates.append(_bursts(end, line if end.name == "local" else line.reversed))
+            ends.append(end)
+        except UndeterminedError as error:
+            problems[end.name] = str(error)
+    if not ends:
+        return WaveStudy((), problems)
+
+    def is_one_event(pair: tuple[_Burst, ...]) -> bool:
+        gap_s, _ = split_time_zones(pair[0].time_ns - pair[-1].time_ns)
+        return abs(gap_s) < 1.1 * line.edges_s[-1] + 2 * fronts.SEARCH_S
+
+    chosen = next(filter(is_one_event, product(*candidates)), tuple(bursts[0] for bursts in candidates))
+    scale_s = max(burst.scales.timing_scale_s() for burst in chosen)  # one for both ends, so that its bias cancels
+    return WaveStudy(tuple(_read(end, burst, scale_s, line) for end, burst in zip(ends, chosen, strict=True)), problems)
+
+
+def _bursts(end: Recording, line: Line) -> list[_Burst]:
+    if not end.supports_waves:
+        rate_hz = max(terminal.rate_hz for terminal in end.segments)
+        raise UndeterminedError(
+            f"{end.record.source} is sampled at {rate_hz / 1e3:.4g} kHz, and travelling waves need "
+            f"{LOWEST_WAVE_RATE_HZ / 1e3:.0f} kHz or more"
+        )
+    transit_s, found = float(line.edges_s[-1]), []
+    for terminal in end.fast_segments:
+        waves, surge_ohm = Waveforms(despiked(terminal.values), terminal.rate_hz), _surge_impedance(line)
+        times = fronts.bursts(waves.rows(slice(-3, None)))
+        if terminal.wiring.voltages:  # at a bare bus the front is in the voltage alone
+            times = sorted(times + fronts.bursts(waves.rows(slice(3))))
+        if times and times[0] < LEAST_PRE_FAULT_S:
+            raise UndeterminedError(
+                f"{end.record.source} starts within {LEAST_PRE_FAULT_S * 1e6:.0f} µs of its first front, or after it"
+            )
+        span_s, busy_until_s, tried = 2.2 * transit_s + 4 * fronts.SEARCH_S, -math.inf, 0
+        for time_s in times:
+            if time_s < busy_until_s:  # an echo of the last burst, and no new event
+                busy_until_s = time_s + span_s
+            elif (tried := tried + 1) <= _MOST_BURSTS:
+                burst = _examine(terminal, waves.between(time_s - PRE_FAULT_S, time_s + span_s), time_s, surge_ohm)
+                if burst:
+                    found.append(burst)
+                    busy_until_s = time_s + span_s
+    if not found:
+        raise UndeterminedError(f"{end.record.source} has no wave front, as when a fault starts at a voltage zero")
+    return found
+
+
+def _examine(terminal: Terminal, window: Waveforms, time_s: float, surge_ohm: float) -> _Burst | None:
+    """A burst in the wave that arrives from the line, if the voltage is wide-band, and otherwise in the current."""
+
+    def modal_scales(phases: np.ndarray) -> list[Scales]:
+        return fronts.scales_around(replace(window, values=KARENBAUER @ phases), time_s)
+
+    currents = modal_scales(window.values[-3:])
+    burst = _strongest(terminal, currents)
+    if not terminal.wiring.voltages:
+        return burst
+    # With currents counted into the line, v − Zc·i is the wave that arrives. The sign keeps a current's polarity.
+    arriving = modal_scales(window.values[-3:] - window.values[:3] / surge_ohm)
+    wave = _strongest(terminal, arriving)
+    if wave and (reflection := _reflection(wave, currents[wave.mode])) is not None:
+        return replace(wave, reflection=reflection)
+    if burst is None:
+        return None
+    # A wave that sets out along the line has v = Zc·i exactly, so none of it shows in the arriving wave.
+    left = max(abs(burst.step_in(arriving[burst.mode])), 3 * arriving[burst.mode].noise[burst.level])
+    return replace(burst, from_behind=bool(left < LEAVING_SHARE * abs(burst.first.size)))
+
+
+def _strongest(terminal: Terminal, modes: list[Scales]) -> _Burst | None:
+    """The first front in the aerial mode that shows it best."""
+    level = min(scales.first_level(fronts.GOOD_FOR_TIMING) for scales in modes)
+    mode = max(range(3), key=lambda k: modes[k].peak(level))
+    level = modes[mode].first_level(fronts.GOOD_FOR_TIMING)
+    first = modes[mode].first_front(level)
+    if first is None:
+        return None
+    # On an untransposed line the two aerial modes arrive a little apart, so the pattern takes a wider look.
+    at, wide = first.peak_sample, max(level, modes[mode].level_of(PATTERN_SCALE_S))
+    around = np.array([scales.details[wide, max(0, at - 2**wide) : at + 2**wide] for scales in modes])
+    pattern = KARENBAUER.T @ around[:, (around[mode] * first.size).argmax()]
+    return _Burst(terminal, modes[mode], mode, level, first, pattern / np.linalg.norm(pattern))
+
+
+def _reflection(wave: _Burst, current: Scales) -> float | None:
+    """The bus's reflection, from the current's share of an arriving wave. None if the voltage cannot be trusted."""
+    share = wave.step_in(current) / wave.step_in(wave.scales)
+    is_noisier = wave.scales.noise[wave.level] * abs(share) > 3 * current.noise[wave.level]
+    leader = current.first_front(wave.level)
+    is_late = leader is not None and leader.time_s < wave.first.time_s - 3 * wave.first.width_s
+    if is_noisier or is_late or wave.scales.rings(wave.level) or not -WIDE_BAND_SHARE < share < 1 - WIDE_BAND_SHARE:
+        return None
+    return min(1.0, 1 - 2 * share)
+
+
+def _read(end: Recording, burst: _Burst, scale_s: float, line: Line) -> WavesSeen:
+    scales, timing_level, finest = burst.scales, burst.level, burst.first
+
+    def same_front(level: int) -> Front | None:
+        front = scales.first_front(level)
+        return front if front and front.size * finest.size > 0 else None
+
+    arrival, level = same_front(scales.level_of(scale_s)) or finest, max(timing_level, scales.echo_level())
+    first = same_front(level)
+    if first is None:
+        level, first = timing_level, finest
+    echoes, least = scales.echoes(level, first)
+    main = scales.main_front_after(arrival)
+    waves = EndWaves(
+        arrival_ns=burst.terminal.start_ns + round((arrival.time_s - getattr(line, end.name).ct_delay_s) * 1e9),
+        sigma_s=arrival.sigma_s,
+        pattern=burst.pattern,
+        mode=_MODES[burst.mode],
+        echoes=tuple(replace(echo, time_s=echo.time_s - first.time_s, size=echo.size / first.size) for echo in echoes),
+        least_echo=least / abs(first.size),
+        width_s=first.width_s,
+        reach_s=burst.terminal.duration_s - first.time_s - 2 * first.width_s,
+        reflection=burst.reflection,
+        from_behind=burst.from_behind,
+        main_later_s=main.time_s - arrival.time_s if main else 0.0,
+        has_clock=end.has_clock,
+    )
+    return WavesSeen(end, burst.terminal, waves, scales, level, first)
+
+
+def _surge_impedance(line: Line) -> float:
+    section = line.sections[0]
+    if not (section.c1 or section.wave_speed_km_per_s):
+        return TYPICAL_SURGE_OHM[section.kind]
+    return section.z1.imag / (2 * math.pi * line.frequency_hz) * line.wave_speed(section)

@@ -1,0 +1,63 @@
+"""What followed the first fault in its record: its spreading to other phases, and later faults."""
+
+import numpy as np
+
+from faultcli.errors import UndeterminedError
+from faultcli.events.detection import disturbances
+from faultcli.events.disturbance import Disturbance
+from faultcli.events.recording import Recording
+from faultcli.lines.location import LaterFault
+from faultcli.signals.fault_type import classify, phases_of
+from faultcli.signals.phasors import tapered
+
+OF_FIRST_FAULT = 0.3  # a later fault adds at least this share of the first one's current ...
+OF_LOAD = 1.5  # ... and this multiple of the load, which a successful reclose brings back
+
+
+def later_faults(end: Recording, first: Disturbance) -> tuple[LaterFault, ...]:
+    currents = first.rough_currents
+    if currents is None:
+        return ()
+    least_a = max(OF_FIRST_FAULT * np.abs(currents[1] - currents[0]).max(), OF_LOAD * np.abs(currents[0]).max())
+    found = _evolution(first, currents)
+    cycle_s = 1 / first.frequency_hz
+    for other in _later_disturbances(end, first) if first.duration_s else ():
+        after_s = (other.inception_ns - first.inception_ns) / 1e9
+        if after_s > (first.duration_s or 0) + cycle_s:
+            before, during = other.rough[:, -1]
+            if (np.abs(during) - np.abs(before)).max() > least_a:
+                found.append(LaterFault(after_s, classify(during - before), evolved=False))
+    return tuple(found)
+
+
+def _evolution(first: Disturbance, currents: np.ndarray) -> list[LaterFault]:
+    if first.change_s is None:
+        return []
+    cycle_s = 1 / first.frequency_hz
+    start_s = first.change_s + 0.35 * cycle_s
+    end_s = min([start_s + 1.2 * cycle_s] + [collapse[0] for collapse in first.collapses if collapse])
+    window = first.window(start_s, end_s)
+    if window.count < max(7, 0.6 * cycle_s * window.rate_hz):
+        return []
+    change = tapered(window, first.frequency_hz).phasors[-3:] - currents[0]
+    later_type, earlier = classify(change), set(phases_of(first.fault_type))
+    joined = [phase for phase in phases_of(later_type) if phase not in earlier]
+    # The far breaker's opening also changes the healthy phases, but by no more than their load.
+    grew = all(
+        abs(change[phase]) > max(OF_LOAD * abs(currents[0, phase]), OF_FIRST_FAULT * np.abs(change).max())
+        for phase in joined
+    )
+    earthed = later_type == first.fault_type + "G"
+    return (
+        [LaterFault(first.change_s + 0.1 * cycle_s, later_type, evolved=True)] if (joined and grew) or earthed else []
+    )
+
+
+def _later_disturbances(end: Recording, first: Disturbance) -> list[Disturbance]:
+    found = first.later()
+    for terminal in end.segments[end.segments.index(first.terminal) + 1 :]:
+        try:
+            found += disturbances(terminal, end.nominal_hz)
+        except UndeterminedError:
+            continue  # a segment that starts in mid-event has nothing to measure a change against
+    return found

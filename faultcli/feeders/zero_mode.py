@@ -1,0 +1,157 @@
+"""Finding an earth fault in a bus's zero mode: whether, when, and on which phase."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from faultcli.errors import UndeterminedError
+from faultcli.feeders.bus_channels import BusWaveforms
+from faultcli.feeders.charge_voltage import admittance_basis, integral
+from faultcli.feeders.earth_fault import EarthFault
+from faultcli.grid.network import Network
+from faultcli.signals.frequency import measure_frequency
+from faultcli.signals.phasors import steady
+from faultcli.signals.waveforms import Waveforms, moving_mean
+
+KEPT_SAMPLES_PER_CYCLE = 400
+# Of the phase voltage. 3 kΩ on a cable network with 150 A of charging current gives 2 %; switching a load, through
+# unequal VTs, a few hundredths of one.
+SMALLEST_DISPLACEMENT = 0.008
+CERTAIN_DISPLACEMENT = 0.25  # no unbalance comes to this, so a record that starts with it starts in the fault
+ABOVE_NOISE = 6.0
+SHORT_CIRCUIT_SAG = 0.15  # of a line-to-line voltage, which an earth fault leaves alone
+BEFORE_CYCLES, AFTER_CYCLES = 3.0, 4.0
+PHASE_WINDOW_CYCLES = (2.0, 0.35)
+CLEAR_PHASE = 0.05  # the best phase's squared misfit over the next one's
+_HARMONICS = (1, 3, 5)
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    fault: EarthFault
+    inception_s: float  # on the record's axis
+    phase: str | None
+    displacement: float | None  # the largest v0, over the phase voltage
+
+
+def detect(bus: BusWaveforms, network: Network, nominal_hz: float, threshold: float) -> Detection | None:
+    """The first earth fault in a segment, or None."""
+    zero = bus.zero_mode.decimated(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
+    phases = bus.phases and bus.phases.decimated(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
+    per_cycle = zero.rate_hz / nominal_hz
+    if zero.count < 1.4 * per_cycle or per_cycle < 7:
+        raise UndeterminedError(
+            "the record needs an unbroken cycle of 8 or more samples before the fault, and half a cycle in it"
+        )
+    first_cycle = round(per_cycle)
+    peak_v, frequency_hz = None, nominal_hz
+    if phases:
+        between = Waveforms(phases.values - phases.values[[1, 2, 0]], phases.rate_hz, phases.start_s)
+        peak_v = math.sqrt(2 / 3) * float(between.values[:, :first_cycle].std(axis=1).mean())
+        if zero.values[0, : first_cycle // 2].std() > CERTAIN_DISPLACEMENT * peak_v / 2:
+            raise UndeterminedError(
+                "the record starts with the neutral already displaced: by the fault, or by a dead VT"
+            )
+    onset = _onset(zero, nominal_hz, peak_v)
+    if phases:
+        end_s = zero.start_s + (zero.count if onset is None else onset) / zero.rate_hz
+        _refuse_short_circuit(between, nominal_hz, None if onset is None else end_s)
+        frequency_hz = measure_frequency(between.between(end_s - 6 / nominal_hz, end_s - 0.1 / nominal_hz), nominal_hz)
+    if onset is None:
+        return None
+    span = slice(max(0, onset - round(BEFORE_CYCLES * per_cycle)), onset + round(AFTER_CYCLES * per_cycle))
+    calm = onset - span.start - round(0.1 * per_cycle)
+    values = _less_standing(zero.values[:, span], calm, frequency_hz / zero.rate_hz)
+    inception = _first_stirring(values, calm, round(0.35 * per_cycle))
+    fault = EarthFault(network, frequency_hz, zero.rate_hz, values[0], values[1:], inception, threshold)
+    return Detection(
+        fault,
+        zero.start_s + (span.start + inception + 0.5) / zero.rate_hz,
+        _faulted_phase(fault, phases.values[:, span]) if phases else None,
+        float(np.abs(values[0]).max()) / peak_v if peak_v else None,
+    )
+
+
+def _onset(zero: Waveforms, frequency_hz: float, peak_v: float | None) -> int | None:
+    """The sample at which v0 stops repeating its last cycle."""
+    voltage, per_cycle = zero.rows(slice(1)), zero.rate_hz / frequency_hz
+    earlier = voltage.delayed(1, frequency_hz)[0]
+    raw = voltage.values[0, -len(earlier) :] - earlier
+    width = max(2, round(per_cycle / 16))
+    if len(raw) < 2 * width:
+        return None
+    change = np.abs(moving_mean(np.median([raw[:-2], raw[1:-1], raw[2:]], axis=0), width))  # the median drops spikes
+    first_cycle = voltage.values[0, : round(0.9 * per_cycle)]
+    noise = float(np.median(np.abs(np.diff(first_cycle, 2)))) / 1.65 * math.sqrt(2 / width)
+    # Off its nominal frequency a standing unbalance does not repeat exactly.
+    floor = ABOVE_NOISE * noise + 0.1 * float(np.abs(first_cycle - first_cycle.mean()).max())
+    least = max(floor, SMALLEST_DISPLACEMENT * peak_v) if peak_v else 5 * floor
+    if not change.max() > least:
+        return None
+    first = int((change > max(least, 0.1 * change.max())).argmax())
+    quiet = np.flatnonzero(change[: first + 1] < max(floor / 2, 0.01 * change[first:][: round(per_cycle)].max()))
+    if not len(quiet) and first < 2:
+        raise UndeterminedError("the record has less than one cycle before the fault")
+    start = max(int(quiet[-1]) if len(quiet) else 0, first - round(per_cycle / 2))
+    return zero.count - len(raw) + start + width // 2
+
+
+def _refuse_short_circuit(between: Waveforms, frequency_hz: float, onset_s: float | None) -> None:
+    cycle_s = 1 / frequency_hz
+    during = between if onset_s is None else between.between(onset_s + cycle_s / 4, onset_s + 2 * cycle_s)
+    half = round(between.rate_hz * cycle_s / 2)
+    if during.count <= half:
+        return
+    before = np.abs(steady(between.between(between.start_s, between.start_s + cycle_s), frequency_hz).phasors)
+    if (np.sqrt(moving_mean(during.values**2, half).clip(0)).min(axis=1) < (1 - SHORT_CIRCUIT_SAG) * before).any():
+        raise UndeterminedError(
+            "the line-to-line voltages sag: this is a short circuit between phases, not an earth fault"
+        )
+
+
+def _less_standing(values: np.ndarray, calm: int, cycles_per_sample: float) -> np.ndarray:
+    """Take out the sinusoids and offsets that the first `calm` samples hold."""
+    harmonics = [order for order in _HARMONICS if order * cycles_per_sample < 0.3]
+    angle = 2 * math.pi * cycles_per_sample * np.outer(np.arange(values.shape[1]), harmonics)
+    basis = np.column_stack([np.cos(angle), np.sin(angle), np.ones(values.shape[1])])
+    return values - (basis @ np.linalg.lstsq(basis[:calm], values[:, :calm].T)[0]).T
+
+
+def _first_stirring(values: np.ndarray, calm: int, reach: int) -> int:
+    """The last sample before any channel leaves its noise for good. Currents show that sooner than the voltage."""
+    size = np.abs(values[:, calm : calm + reach])
+    limit = np.maximum(4 * values[:, :calm].std(axis=1), 0.03 * size.max(axis=1))
+    onset = (size > limit[:, None]).any(axis=0)
+    return calm + int((onset[:-1] & onset[1:]).argmax()) - 1
+
+
+def _faulted_phase(fault: EarthFault, phases: np.ndarray) -> str | None:
+    """The phase whose voltage, over a resistance, is the current that v0 draws from the network's admittance.
+
+    It is not always the lowest: with a high resistance in an isolated network, the phase before it is lower. A fault
+    that goes out fits only a short window, and one that fits none has no phase.
+    """
+    for cycles in PHASE_WINDOW_CYCLES:
+        window = slice(fault.inception, fault.inception + max(8, round(cycles * fault.per_cycle)))
+        sizes = np.sqrt(np.mean(phases[:, window] ** 2, axis=1))
+        if cycles >= 1 and sizes.min() < 0.4 * np.median(sizes):
+            return "ABC"[int(sizes.argmin())]
+        misfits = _phase_misfits(fault, phases, window)
+        if misfits.min() < CLEAR_PHASE * np.median(misfits):
+            return "ABC"[int(misfits.argmin())]
+    return None
+
+
+def _phase_misfits(fault: EarthFault, phases: np.ndarray, window: slice) -> np.ndarray:
+    basis = admittance_basis(fault, fault.voltage[window])
+    charges, count = -integral(phases[:, window]).T, basis.shape[1] - 2
+    misfits = np.sum((charges - charges.mean(axis=0)) ** 2, axis=0)
+    for size in range(1, count + 1):  # least squares with no negative element: the best fit among the subsets
+        for subset in combinations(range(count), size):
+            columns = basis[:, [*subset, -2, -1]]
+            coefficients = np.linalg.lstsq(columns, charges)[0]
+            left = np.sum((charges - columns @ coefficients) ** 2, axis=0)
+            misfits = np.where((coefficients[:size] >= 0).all(axis=0), np.minimum(misfits, left), misfits)
+    return misfits

@@ -1,0 +1,153 @@
+"""What a record holds. The fields are the keys of the JSON output."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultcli.events.circuits import Circuit, survey
+from faultcli.events.detection import power_frequency
+from faultcli.notices import Notice
+from faultcli.records.clock import format_instant
+from faultcli.records.comtrade.relay_header import RelayLocation, relay_locations
+from faultcli.records.naming import Triple
+from faultcli.records.record import Channel, Record
+
+
+@dataclass(frozen=True)
+class AnalogInfo:
+    """`min` and `max` are as recorded: a·x + b, without missing samples."""
+
+    number: int
+    name: str
+    unit: str
+    min: float | None
+    max: float | None
+    phase: str
+    primary: float
+    secondary: float
+    is_secondary: bool
+    missing: int
+
+
+@dataclass(frozen=True)
+class DigitalInfo:
+    number: int
+    name: str
+    initial: int
+    changes: int
+    first_change_s: float | None
+
+
+@dataclass(frozen=True)
+class RateInfo:
+    rate_hz: float
+    samples: int
+
+
+@dataclass(frozen=True)
+class CircuitInfo:
+    number: int
+    name: str
+    voltages: tuple[int, ...] | None
+    currents: tuple[int, ...] | None
+    fault_type: str | None
+    reason: str | None = None  # why there is no fault type
+    inception_s: float | None = None
+    inception_time: str | None = None
+    duration_s: float | None = None
+    fault_current_a: float | None = None
+    poles_open_s: tuple[float | None, ...] | None = None
+
+
+@dataclass(frozen=True)
+class RecordInfo:
+    record: str
+    format: str
+    station: str
+    device: str
+    start_time: str | None
+    trigger_time: str | None
+    utc_offset_s: int | None
+    frequency_hz: float | None
+    samples: int
+    duration_s: float
+    rates: tuple[RateInfo, ...]
+    analog: tuple[AnalogInfo, ...]
+    digital: tuple[DigitalInfo, ...]
+    circuits: tuple[CircuitInfo, ...]
+    relay_locations: tuple[RelayLocation, ...]
+    warnings: tuple[Notice, ...]
+
+
+def describe_record(record: Record) -> RecordInfo:
+    """Channels, rates and circuits, and the fault if there is one."""
+    circuits = survey(record)
+    notices = list(record.warnings)
+    if circuits and circuits[0].disturbance:
+        power_frequency(record, circuits[0].disturbance.terminal, None, notices)
+    has_trigger = record.has_date and record.trigger_ns is not None
+    return RecordInfo(
+        record=record.source,
+        format=record.format,
+        station=record.station,
+        device=record.device,
+        start_time=format_instant(record.start_ns) if record.has_date else None,
+        trigger_time=format_instant(record.trigger_ns or 0) if has_trigger else None,
+        utc_offset_s=record.utc_offset_s,
+        frequency_hz=record.frequency_hz,
+        samples=record.samples,
+        duration_s=float(record.time[-1] - record.time[0]),
+        rates=tuple(RateInfo(*segment) for segment in record.rates),
+        analog=tuple(_analog(number, channel) for number, channel in enumerate(record.analog, 1)),
+        digital=_digital(record),
+        circuits=tuple(_circuit(record, number, circuit) for number, circuit in enumerate(circuits, 1)),
+        relay_locations=relay_locations(record.header),
+        warnings=tuple(notices),
+    )
+
+
+def _analog(number: int, channel: Channel) -> AnalogInfo:
+    low, high = channel.extremes() or (None, None)
+    missing = 0 if channel.missing is None else int(np.count_nonzero(channel.missing))
+    ratio = (channel.primary, channel.secondary, channel.is_secondary)
+    return AnalogInfo(number, channel.name, channel.unit, low, high, channel.phase, *ratio, missing)
+
+
+def _digital(record: Record) -> tuple[DigitalInfo, ...]:
+    if not record.digital_names:
+        return ()
+    stored = record.digital_bytes
+    moves = np.flatnonzero((stored[1:] != stored[:-1]).any(axis=1)) + 1  # few samples change any bit
+    flips = stored[moves] ^ stored[moves - 1]
+    found = []
+    for index, name in enumerate(record.digital_names):
+        byte, bit = divmod(index, 8)
+        changes = moves[(flips[:, byte] >> bit) & 1 > 0]
+        first_s = float(record.time[changes[0]]) if len(changes) else None
+        found.append(DigitalInfo(index + 1, name, int(stored[0, byte] >> bit) & 1, len(changes), first_s))
+    return tuple(found)
+
+
+def _circuit(record: Record, number: int, circuit: Circuit) -> CircuitInfo:
+    triple = circuit.currents or circuit.voltages
+    head = (number, triple.label if triple else "", _numbers(circuit.voltages), _numbers(circuit.currents))
+    disturbance = circuit.disturbance
+    if disturbance is None:
+        return CircuitInfo(*head, None, circuit.problem or "the waveforms are steady")
+    inception_s = disturbance.terminal.offset_s + disturbance.inception_s
+    if not disturbance.is_fault:
+        return CircuitInfo(*head, None, f"the change at {inception_s:.3f} s looks like load or switching")
+    currents = disturbance.rough_currents
+    return CircuitInfo(
+        *head,
+        fault_type=disturbance.fault_type,
+        inception_s=inception_s,
+        inception_time=record.clock_time(inception_s),
+        duration_s=disturbance.duration_s,
+        fault_current_a=None if currents is None else float(np.abs(currents[1]).max()),
+        poles_open_s=None if currents is None else disturbance.poles_open_s,
+    )
+
+
+def _numbers(triple: Triple | None) -> tuple[int, ...] | None:
+    return tuple(index + 1 for index in triple.indexes) if triple else None

@@ -1,0 +1,1 @@
+"""Locating a fault on a line, from records to a result."""

@@ -1,0 +1,1 @@
+"""Locators that solve the line's equations in voltage and current."""

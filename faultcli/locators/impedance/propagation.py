@@ -1,0 +1,137 @@
+"""An end's phasors propagated to a point on the line, with how each error in the data would move them there.
+
+Every phasor locator solves some equation in these propagated values, so one error model gives all their intervals.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultcli.grid.line import TYPICAL_CAPACITANCE_F_PER_KM, Line
+from faultcli.locators.estimate import Z_95
+from faultcli.locators.impedance.phasor_event import EndPhasors, I, V
+from faultcli.signals.sequences import AERIAL, TO_PHASES, TO_SEQUENCES, ZERO
+
+STEP_KM = 1e-3  # for the slope along the line
+# The line file's tolerances are split into parts. All are standard deviations, relative unless they say otherwise.
+ANGLE_SHARE = 0.6  # of a transformer's error, in radians: 5P allows 1 % and 60 minutes, class 0.5 allows 20
+PHASE_SHARE, SET_SHARE = 0.8, 0.6  # each phase's own error, and the error that three of a kind share
+LEVEL_SHARE = 0.25  # the error changes between load and fault
+CROSS_TALK = 1e-3  # of the largest phase at the time
+RESOLUTION = 2e-4  # of the largest value at any time
+ROUTE_SHARE = math.sqrt(0.5)  # of a line-data error is common to the route, and as much differs on each side
+RESISTANCE_FACTOR = 3.0  # resistance follows the conductor's temperature, so it is less sure than reactance
+ASYMMETRY = 1.25  # of z1's error: how far an untransposed line's mutual reactances differ
+CAPACITANCE = 0.3  # shunt reactors and unlisted cables; the pre-fault current pins it down
+UNSTATED_CAPACITANCE = 1.0  # of the typical value, where a section gives none
+
+_PER_SEQUENCE = np.einsum("ps,sq->spq", TO_PHASES, TO_SEQUENCES).reshape(3, 9)
+_ASYMMETRIES = np.array(
+    [
+        np.array([[0, 1, -2], [1, 0, 1], [-2, 1, 0]]) / math.sqrt(3),
+        np.array([[0, 1, 0], [1, 0, -1], [0, -1, 0]]),
+        np.diag([1, -2, 1]) / math.sqrt(12),
+        np.diag([1, 0, -1]) / 2,
+    ]
+)
+_SERIES_PATTERNS = np.array([AERIAL, AERIAL, ZERO, ZERO, *_ASYMMETRIES])
+_SHUNT_PATTERNS = np.array([AERIAL, ZERO, *_ASYMMETRIES[:2]])
+
+
+@dataclass(frozen=True, eq=False)
+class Propagated:
+    """Phasors [before or during, V or I, phase]. Errors add a first axis: each is one standard deviation's effect."""
+
+    values: np.ndarray
+    slope: np.ndarray  # per km away from the end
+    own_errors: np.ndarray  # independent of the other end's
+    line_errors: np.ndarray  # the same, one for one, for both ends
+
+
+def propagate(line: Line, end: EndPhasors, km: float) -> Propagated:
+    """Carry the local end of `line` to a point."""
+    transfer = line.transfer(np.array([km, km + STEP_KM])).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
+    here, further = transfer.reshape(2, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(2, 6, 6)  # [measured, carried]
+    measured = end.values.reshape(2, 6)
+    values = measured @ here
+    along = ROUTE_SHARE * _line_errors(line, (measured + values) / 2, km)
+    own = np.concatenate([_measurement_errors(line, end) @ here, along])
+    slope = (measured @ further - values) / STEP_KM
+    drop = (values - measured) * np.repeat([line.tolerances.impedance_scale / 2, 0], 3)
+    along = np.concatenate([along, [drop]])
+    return Propagated(
+        values.reshape(2, 2, 3), slope.reshape(2, 2, 3), own.reshape(-1, 2, 2, 3), along.reshape(-1, 2, 2, 3)
+    )
+
+
+def joint_errors(local: Propagated, remote: Propagated) -> tuple[np.ndarray, np.ndarray]:
+    """Both ends' errors on one list."""
+    return (
+        np.concatenate([local.line_errors, local.own_errors, np.zeros_like(remote.own_errors)]),
+        np.concatenate([remote.line_errors, np.zeros_like(local.own_errors), remote.own_errors]),
+    )
+
+
+def root_interval(
+    equation: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    line: Line,
+    ends: tuple[EndPhasors, EndPhasors],
+    km: float,
+    clock_sigma_rad: float = 0.0,
+    model_sigma: float = 0.0,
+) -> tuple[float, float]:
+    """The interval of a distance at which `equation(local, remote)` of the propagated phasors is zero.
+
+    `model_sigma` is how far from zero the equation may be at the true distance.
+    """
+    local, remote = propagate(line, ends[0], km), propagate(line.reversed, ends[1], line.length_km - km)
+    local_moves, remote_moves = joint_errors(local, remote)
+    local_moves = np.concatenate([local_moves, [0 * local.values, local.slope]])
+    remote_moves = np.concatenate([remote_moves, [1j * clock_sigma_rad * remote.values, -remote.slope]])
+    small = 1e-3
+    effects = equation(local.values + small * local_moves, remote.values + small * remote_moves)
+    effects = (effects - equation(local.values, remote.values)) / small
+    return interval(line, km, math.hypot(*effects[:-1], model_sigma) / (abs(effects[-1]) + 1e-30))
+
+
+def interval(line: Line, km: float, sigma_km: float) -> tuple[float, float]:
+    """95 % of a distance whose spread was found from the slope at that point, with the error of the line's length."""
+    on_line = min(max(km, 0.0), line.length_km)
+    ohms = Z_95 * math.hypot(sigma_km, on_line * line.tolerances.length / 2) * abs(line.section_at(km).z1)
+    return line.shifted(km, -ohms), line.shifted(km, ohms)
+
+
+def unsure_capacitance(line: Line, km: float) -> float:
+    """The standard deviation [F] of the capacitance up to a point."""
+    per_km = [CAPACITANCE * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind] for s in line.sections]
+    return float(line.lengths_to(km) @ per_km)
+
+
+def _measurement_errors(line: Line, end: EndPhasors) -> np.ndarray:
+    """[error, state, channel], from the transformers and from the fits."""
+    measured = end.values.reshape(2, 6)
+    relative = np.repeat([line.tolerances.vt / 2, line.tolerances.ct / 2], 3)
+    gains = PHASE_SHARE * np.eye(6)[:, None] * (relative * measured)
+    gains = np.concatenate([gains, SET_SHARE / PHASE_SHARE * gains.reshape(2, 3, 2, 6).sum(axis=1)])
+    size = np.abs(end.values)
+    level = LEVEL_SHARE * relative * size.reshape(2, 6)
+    least = CROSS_TALK * size.max(axis=2).repeat(3, axis=1) + RESOLUTION * size.max(axis=(0, 2)).repeat(3) + 1e-6
+    noise = np.diag(np.sqrt(end.sigma.reshape(2, 6) ** 2 + level**2 + least**2).ravel()).reshape(12, 2, 6)
+    return np.concatenate([gains, 1j * ANGLE_SHARE * gains, noise, 1j * noise])
+
+
+def _line_errors(line: Line, mean: np.ndarray, km: float) -> np.ndarray:
+    """[error, state, propagated value], to first order in the mean voltage and current along the way."""
+    z0, z1, _ = line.impedance_to(km).tolist()
+    y = 2j * math.pi * line.frequency_hz * unsure_capacitance(line, km)
+    of_z1, of_z0 = line.tolerances.z1 / 2, line.tolerances.z0 / 2
+    series = [1j * of_z1 * z1.imag, RESISTANCE_FACTOR * of_z1 * z1.real + 0.1 * of_z1 * z1.imag]
+    series += [1j * of_z0 * z0.imag, 2 * of_z0 * z0.real, *[1j * ASYMMETRY * of_z1 * z1.imag] * 4]
+    errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), 2, 2, 3), complex)
+    errors[: len(series), :, V] = -np.array(series)[:, None, None] * (mean[:, 3:] @ _SERIES_PATTERNS)
+    lost = np.array([y, y, y / 4, y / 4])[:, None, None] * (mean[:, :3] @ _SHUNT_PATTERNS)
+    errors[len(series) :, :, I] = -lost
+    errors[len(series) :, :, V] = lost * z1 / 2
+    return errors.reshape(-1, 2, 6)

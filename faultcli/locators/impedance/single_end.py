@@ -1,0 +1,84 @@
+"""What the methods for one end share.
+
+Carrying all three sequences along the line, section by section, is k0 compensation in its general form. At the
+fault, the loop's voltage is a resistance times the fault's current, so it is in phase with any current that has
+that current's angle. The methods differ only in which *polarising* current they take for it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultcli.errors import UndeterminedError
+from faultcli.grid.line import Line
+from faultcli.locators.estimate import Estimate
+from faultcli.locators.impedance.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.propagation import interval, propagate
+from faultcli.signals.fault_type import loop_weights
+from faultcli.signals.sequences import aerial, to_phases
+
+REACH = np.concatenate([np.linspace(-0.3, 1.3, 129), [1.5, 2, 3]])  # of the line: where a root is sought
+FAULT_ANGLE_SIGMA_RAD = 0.015  # an arc is resistive; footings and shield wires add a little reactance
+Polarising = Callable[[np.ndarray], np.ndarray]  # from phasors [..., state, V or I, phase] to a current [...]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The local end's phasors propagated to points along and beyond the line."""
+
+    km: np.ndarray
+    values: np.ndarray  # [point, state, V or I, phase]
+    loop: np.ndarray
+
+    def roots(self, polarising: np.ndarray) -> np.ndarray:
+        """Where the loop's voltage comes into phase with each polarising current [..., point]; NaN where nowhere."""
+        reactive = (self.values[:, DURING, V] @ self.loop * polarising.conj()).imag
+        crossing = (reactive[..., :-1] > 0) & (reactive[..., 1:] <= 0)
+        first = crossing.argmax(axis=-1)
+        before, after = (np.take_along_axis(reactive, first[..., None] + k, -1)[..., 0] for k in (0, 1))
+        share = before / np.where(before > after, before - after, 1)
+        return np.where(crossing.any(axis=-1), self.km[first] + share * np.diff(self.km)[first], np.nan)
+
+
+def profile(event: PhasorEvent) -> Profile:
+    line, sequences = event.line, event.local.sequences
+    km = np.array(sorted({*(REACH * line.length_km).tolist(), *line.edges_km.tolist()}))  # np.unique imports slowly
+    propagated = np.stack(line.propagate(sequences[:, V], sequences[:, I], km), axis=1)
+    return Profile(km, to_phases(propagated.transpose(3, 0, 1, 2)), loop_weights(event.fault_type))
+
+
+def aerial_change(phasors: np.ndarray, loop: np.ndarray) -> np.ndarray:
+    """What the fault changed in the loop [..., V or I], with the zero sequence replaced by the other two."""
+    weights = aerial(loop)
+    return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]) @ (
+        weights * np.vdot(loop, loop) / np.vdot(weights, weights)
+    )
+
+
+def polarised_estimate(
+    event: PhasorEvent, km: float, polarising: Polarising, angle_sigma_rad: float, spread_km: float = 0.0
+) -> Estimate:
+    """The estimate at a root. Its error is the fault's resistance times the polarising current's error of angle."""
+    if math.isnan(km):
+        raise UndeterminedError("the fault's voltage is resistive nowhere on or near the line")
+    line, loop = event.line, loop_weights(event.fault_type)
+    propagated = propagate(line, event.local, km)
+
+    def power(phasors: np.ndarray) -> np.ndarray:
+        return phasors[..., DURING, V, :] @ loop * polarising(phasors).conj()
+
+    small = 1e-3
+    at_root = complex(power(propagated.values))
+    moves = np.concatenate([propagated.own_errors, propagated.line_errors, [propagated.slope]])
+    effects = (power(propagated.values + small * moves) - at_root).imag / small
+    angle_error = math.hypot(angle_sigma_rad, FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
+    sigma_km = math.hypot(*effects[:-1].tolist(), angle_error) / (abs(effects[-1]) + 1e-30)
+    return Estimate(km, interval(line, km, math.hypot(sigma_km, spread_km)))
+
+
+def earth_factor(line: Line, km: float) -> complex:
+    """k0 = (z0 − z1)/(3·z1), over the segment up to a point."""
+    z0, z1, _ = line.impedance_to(max(km, 1e-3)).tolist()
+    return (z0 - z1) / (3 * z1)

@@ -1,0 +1,44 @@
+"""Two synchronised ends, long line (Lin, Wang, Li and Zeng, 2010).
+
+With Umk and Unk the negative-sequence voltages propagated to a point k from each end, f(k) = (Umk − Unk)/Im is
+proportional to sinh γ(d − k). Its phase jumps from about +90° to about −90° at the fault, and nowhere else.
+"""
+
+import numpy as np
+
+from faultcli.errors import UndeterminedError
+from faultcli.locators.estimate import Estimate
+from faultcli.locators.impedance.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.synchronised import synchronised_estimate
+from faultcli.signals.sequences import to_sequences
+
+PARTS = 60  # as in the paper
+_PARTS_OUTSIDE = 2  # errors can move the jump of a fault at a bus just off the line
+_REFINEMENTS = 4  # each divides the part by 60 again
+
+
+def sinh_phase(event: PhasorEvent) -> Estimate:
+    line = event.line
+
+    def pick(phasors: np.ndarray) -> np.ndarray:
+        sequences = to_sequences(phasors)
+        if event.fault_type == "ABC":  # no negative sequence: the change of the positive one obeys the same network
+            return sequences[..., DURING, :, 1] - sequences[..., BEFORE, :, 1]
+        return sequences[..., DURING, :, 2]
+
+    local, remote = (pick(end.values) for end in event.synchronised_ends())
+    # The paper divides by the local current. The larger of the two has the same angle, and serves a weak end too.
+    reference = max(local[I], remote[I], key=abs)
+
+    def phase_is_positive(km: np.ndarray) -> np.ndarray:
+        near, far = line.transfer(km)[V, :, 2], line.reversed.transfer(line.length_km - km)[V, :, 2]
+        return ((local @ near - remote @ far) * np.conj(reference)).imag > 0
+
+    points = line.length_km * np.arange(-_PARTS_OUTSIDE, PARTS + _PARTS_OUTSIDE + 1) / PARTS
+    for _ in range(_REFINEMENTS):
+        positive = phase_is_positive(points)
+        jumps = np.flatnonzero(positive[:-1] & ~positive[1:])
+        if not len(jumps):
+            raise UndeterminedError("the phase of its function does not jump anywhere on the line")
+        points = np.linspace(points[jumps[0]], points[jumps[0] + 1], PARTS + 1)
+    return synchronised_estimate(event, float(points.mean()), pick)

@@ -1,0 +1,1 @@
+"""Locators that time wave fronts."""

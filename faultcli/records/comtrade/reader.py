@@ -1,0 +1,105 @@
+"""COMTRADE records, from a CFG and its DAT or from one CFF."""
+
+import re
+
+import numpy as np
+
+from faultcli.errors import InputError
+from faultcli.files.text import decode
+from faultcli.notices import Notice
+from faultcli.records.comtrade.cfg import Config, parse_cfg
+from faultcli.records.comtrade.dat import parse_dat
+from faultcli.records.comtrade.missing import missing_samples
+from faultcli.records.limits import MAX_TEXT_BYTES
+from faultcli.records.record import Channel, Record
+from faultcli.records.timebase import build_timebase
+
+_CFF_MARKER = re.compile(
+    rb"(?im)^(?:\xef\xbb\xbf)?[ \t]*-+ *file *type[ :]*(CFG|INF|HDR|DAT)\b([^\r\n]*)(?:\r\n|\r|\n)"
+)
+
+
+def read_comtrade(
+    cfg: bytes, dat: bytes | memoryview, header: bytes, source: str, dat_source: str, encoding: str | None
+) -> Record:
+    text, guessed = decode(cfg, source, encoding)
+    config = parse_cfg(text, source)
+    rows = parse_dat(dat, config, dat_source)
+    timebase = build_timebase(config, rows, dat_source)
+    analog = tuple(_channel(config, index, rows.analog[:, index]) for index in range(len(config.analog)))
+    notices = [*encoding_notices(source, guessed), *config.warnings, *rows.warnings, *timebase.warnings]
+    notices += missing_notices(dat_source, analog)
+    return Record(
+        source=source,
+        time=timebase.time,
+        analog=analog,
+        start_ns=config.start_ns,
+        trigger_ns=config.trigger_ns,
+        has_date=config.has_date,
+        utc_offset_s=config.utc_offset_s,
+        rates=timebase.rates,
+        breaks=timebase.breaks,
+        digital_names=config.digital_names,
+        digital_bytes=rows.digital_bytes,
+        station=config.station,
+        device=config.device,
+        format=f"COMTRADE {config.revision} {config.data_type}",
+        frequency_hz=config.frequency_hz,
+        header=header.decode(guessed or "utf-8", "replace"),
+        warnings=tuple(notices),
+    )
+
+
+def read_cff(data: bytes, source: str, encoding: str | None) -> Record:
+    """A CFF is the other files one after another, each under a marker line, with the samples last."""
+    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        data, encoding = decode(data, source)[0].encode(), None
+    markers = []
+    for marker in _CFF_MARKER.finditer(data, 0, 3 * MAX_TEXT_BYTES):
+        markers.append(marker)
+        if marker[1].upper() == b"DAT":
+            break
+    ends = [marker.start() for marker in markers[1:]] + [len(data)]
+    parts = {m[1].upper(): memoryview(data)[m.end() : end] for m, end in zip(markers, ends, strict=False)}
+    for name in (b"CFG", b"DAT"):
+        if name not in parts:
+            raise InputError(f"{source}: has no line '--- file type: {name.decode()} ---'")
+    dat = parts[b"DAT"]
+    size = re.search(rb"(?i)(?:BINARY|FLOAT)\w*\s*:\s*([0-9]{1,12})", markers[-1][2])
+    if size and not bytes(dat[int(size[1]) :][:4096]).strip():
+        dat = dat[: int(size[1])]
+    return read_comtrade(bytes(parts[b"CFG"]), dat, bytes(parts.get(b"HDR", b"")), source, source, encoding)
+
+
+def encoding_notices(source: str, guessed: str | None) -> list[Notice]:
+    message = f"{source}: is not UTF-8, and was read as {guessed}; if names look wrong, pass --encoding"
+    return [Notice("encoding_guessed", message)] if guessed else []
+
+
+def missing_notices(source: str, analog: tuple[Channel, ...]) -> list[Notice]:
+    holed = [channel for channel in analog if channel.missing is not None]
+    if not holed:
+        return []
+    count = sum(np.count_nonzero(channel.missing) for channel in holed if channel.missing is not None)
+    names = ", ".join(channel.name for channel in holed[:4]) + (", ..." if len(holed) > 4 else "")
+    return [Notice("missing_samples", f"{source}: {count:,} samples are missing, in {names}")]
+
+
+def _channel(config: Config, index: int, stored: np.ndarray) -> Channel:
+    entry = config.analog[index]
+    stored = np.ascontiguousarray(stored)
+    has_ratio = entry.primary > 0 and entry.secondary > 0
+    return Channel(
+        name=entry.name,
+        unit=entry.uu,
+        stored=stored,
+        gain=entry.a,
+        offset=entry.b,
+        missing=missing_samples(stored, config.data_type, config.revision, entry.cmin, entry.cmax),
+        phase=entry.ph,
+        circuit=entry.ccbm,
+        skew_s=entry.skew * 1e-6,
+        primary=entry.primary if has_ratio else 1.0,
+        secondary=entry.secondary if has_ratio else 1.0,
+        is_secondary=entry.pors == "S",
+    )
