@@ -15,12 +15,15 @@ from faultcli.signals.signature import FAULT_SAG
 from faultcli.signals.waveforms import Waveforms
 
 KEPT_SAMPLES_PER_CYCLE = 128  # a faster record is averaged down to this once, for all phasor work
-SHORTEST_STATE_CYCLES = 0.7
+SHORTEST_STATE_CYCLES = 0.7  # less cannot tell a sinusoid from a decaying DC offset
 SHORTEST_RECORD_CYCLES = 1.8  # one before the fault, and most of one in it
+FEWEST_SAMPLES_PER_CYCLE = 7  # a nominal 8 must pass at any frequency
 FREQUENCY_CYCLES = 6.0
 # Negative over positive sequence, in the voltage and in the current. Grid codes allow 0.02 in the voltage.
 FAULT_UNBALANCE = (0.03, 0.4)
-_RETRY_OFF_NOMINAL_HZ = 0.1
+FAULT_CURRENT_SHARE = 0.3  # RMS, of the record's peak: a fully offset fault current has 1/(2·√2) = 0.35
+# Off nominal by a share ε, a cycle differs from the last by 2π·ε. Under half the least change, that hides no onset.
+RETRY_OFF_NOMINAL = timing.SMALLEST_VOLTAGE_CHANGE / 2 / (2 * np.pi)
 
 
 def power_frequency(
@@ -48,7 +51,7 @@ def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbanc
             f"{source} holds {longest_ms:.3g} ms of unbroken waveform, and phasors need "
             f"{SHORTEST_RECORD_CYCLES / nominal_hz * 1e3:.0f} ms: a cycle before the fault and one in it"
         )
-    if max(terminal.rate_hz for terminal in usable) < 7 * nominal_hz:
+    if max(terminal.rate_hz for terminal in usable) < FEWEST_SAMPLES_PER_CYCLE * nominal_hz:
         raise UndeterminedError(f"{source} has too few samples a cycle at {nominal_hz:g} Hz; phasors need 8")
     if usable[0].record.frequency_hz != nominal_hz and 45 < nominal_hz < 65:
         shown_hz = nominal_frequency(Waveforms(usable[0].values, usable[0].rate_hz))
@@ -83,9 +86,9 @@ def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[fl
     thresholds += [timing.SMALLEST_CURRENT_CHANGE] * bool(terminal.wiring.currents)
     times = timing.onsets(waves, nominal_hz, thresholds)
     end_s = times[0] - PRE_FAULT_GUARD / nominal_hz if times else FREQUENCY_CYCLES / nominal_hz
-    calm = waves.rows(slice(3)).between(end_s - FREQUENCY_CYCLES / nominal_hz, end_s)
-    frequency_hz = measure_frequency(calm, nominal_hz)
-    if abs(frequency_hz - nominal_hz) > _RETRY_OFF_NOMINAL_HZ:
+    pre_fault = waves.rows(slice(3)).between(end_s - FREQUENCY_CYCLES / nominal_hz, end_s)
+    frequency_hz = measure_frequency(pre_fault, nominal_hz)
+    if abs(frequency_hz / nominal_hz - 1) > RETRY_OFF_NOMINAL:
         times = timing.onsets(waves, frequency_hz, thresholds)
     return frequency_hz, times
 
@@ -99,7 +102,7 @@ def _starts_in_fault(terminal: Terminal, waves: Waveforms, frequency_hz: float, 
     phasors = steady(waves.between(0, 1 / frequency_hz), frequency_hz).phasors.reshape(2, 3)
     sizes = np.sort(np.abs(to_sequences(phasors))[:, 1:])
     voltage, current = np.abs(phasors)
-    if current.max() < 0.3 * np.abs(waves.values[3:]).max():
+    if current.max() < FAULT_CURRENT_SHARE * np.abs(waves.values[3:]).max():
         return False
     # A wiring error unbalances the voltages or the currents, and a fault both. A three-phase one shows when it ends.
     is_unbalanced = (sizes[:, 0] > np.array(FAULT_UNBALANCE) * sizes[:, 1]).all()

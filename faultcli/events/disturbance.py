@@ -1,4 +1,4 @@
-"""The fault as one terminal saw it: when it began, how long its first state lasted, and roughly what it changed."""
+"""The fault as one terminal saw it: when it began, how long its first state lasted, and its rough phasors."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,9 +17,11 @@ from faultcli.signals.waveforms import Waveforms
 PRE_FAULT_CYCLES = 3.0
 PRE_FAULT_GUARD = 0.15  # a fault that starts at a voltage zero is seen this late
 LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' drift outweighs the noise
-END_GUARD = 0.06
+END_GUARD = 0.06  # a recorder's anti-aliasing filter smears a change over a sample or so
 
-CLEAR_CHANGE = 5.0  # standard deviations
+CLEAR_CHANGE = 5.0  # standard deviations of a superimposed phasor
+GROSS_CHANGE = 3.0  # times the load: real, however badly a saturated CT distorts it
+LOAD_SWELL = 1.2  # of the load's peak: what the last poles may carry while the first opens
 OPEN_OF_LOAD = 0.3  # a current that falls back to the load, rather than below this share of it, was not interrupted
 OPEN_OF_FAULT = 0.02  # on an unloaded line: what a CT's tail leaves of the fault current
 
@@ -128,22 +130,22 @@ class Disturbance:
     def is_fault(self) -> bool:
         before, during = self._rough_fits
         # A spare input's noise, or a channel that holds no waveform, has changes that no sinusoid fits.
-        change, load = np.abs(during.phasors - before.phasors), np.abs(before.phasors)
-        is_real = change > CLEAR_CHANGE * np.hypot(before.sigma, during.sigma)
-        is_real |= (change > 3 * load) & (load > 2 * CLEAR_CHANGE * before.sigma)  # however badly a CT distorts it
+        superimposed, load = np.abs(during.phasors - before.phasors), np.abs(before.phasors)
+        is_real = superimposed > CLEAR_CHANGE * np.hypot(before.sigma, during.sigma)
+        is_real |= (superimposed > GROSS_CHANGE * load) & (load > 2 * CLEAR_CHANGE * before.sigma)
         currents = self.rough_currents if is_real[-3:].any() else None
         if currents is not None and self._only_falls(float(np.abs(currents[0]).max())):
             return False
         return bool(is_real.any()) and looks_like_fault(self.rough_voltages, currents)
 
     def _only_falls(self, load_a: float) -> bool:
-        """Whether a current is cut within a cycle, and none has risen. Poles that open in turn look unbalanced."""
+        """Whether a current is cut within a cycle, and none has risen. Poles that open one by one look unbalanced."""
         cycle_s = 1 / self.frequency_hz
         if self.steady_s > cycle_s:
             return False
         first, second = (np.abs(self.window(k * cycle_s, (k + 1) * cycle_s).values[-3:]) for k in (0, 1))
         is_cut = second.size > 0 and second.max(axis=1).min() < 2 * CUT_OFF * load_a
-        return bool(is_cut and first.max() < 1.2 * math.sqrt(2) * load_a)
+        return bool(is_cut and first.max() < LOAD_SWELL * math.sqrt(2) * load_a)
 
     @cached_property
     def fault_type(self) -> str:

@@ -1,4 +1,4 @@
-"""What followed the first fault in its record: its spreading to other phases, and later faults."""
+"""What followed the first fault in its record: an evolving fault, a reclose onto the fault, or a new fault."""
 
 import numpy as np
 
@@ -15,6 +15,7 @@ OF_LOAD = 1.5  # ... and this multiple of the load, which a successful reclose b
 
 
 def later_faults(end: Recording, first: Disturbance) -> tuple[LaterFault, ...]:
+    """In order of time, which counts from the first inception. Only currents can show them."""
     currents = first.rough_currents
     if currents is None:
         return ()
@@ -31,6 +32,7 @@ def later_faults(end: Recording, first: Disturbance) -> tuple[LaterFault, ...]:
 
 
 def _evolution(first: Disturbance, currents: np.ndarray) -> list[LaterFault]:
+    """The evolving fault, if the first state ended because another phase or the earth joined it."""
     if first.change_s is None:
         return []
     cycle_s = 1 / first.frequency_hz
@@ -39,12 +41,12 @@ def _evolution(first: Disturbance, currents: np.ndarray) -> list[LaterFault]:
     window = first.window(start_s, end_s)
     if window.count < max(7, 0.6 * cycle_s * window.rate_hz):
         return []
-    change = tapered(window, first.frequency_hz).phasors[-3:] - currents[0]
-    later_type, earlier = classify(change), set(phases_of(first.fault_type))
+    superimposed = tapered(window, first.frequency_hz).phasors[-3:] - currents[0]
+    later_type, earlier = classify(superimposed), set(phases_of(first.fault_type))
     joined = [phase for phase in phases_of(later_type) if phase not in earlier]
     # The far breaker's opening also changes the healthy phases, but by no more than their load.
     grew = all(
-        abs(change[phase]) > max(OF_LOAD * abs(currents[0, phase]), OF_FIRST_FAULT * np.abs(change).max())
+        abs(superimposed[phase]) > max(OF_LOAD * abs(currents[0, phase]), OF_FIRST_FAULT * np.abs(superimposed).max())
         for phase in joined
     )
     earthed = later_type == first.fault_type + "G"

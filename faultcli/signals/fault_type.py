@@ -1,43 +1,43 @@
-"""The fault type, from what the fault changed."""
+"""The fault type, from the superimposed quantities: the phasors during the fault less those before it."""
 
 import numpy as np
 
-from faultcli.signals.sequences import TO_SEQUENCES
+from faultcli.signals.sequences import TO_SEQUENCES, line_to_line
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 _PAIRS = ("AB", "BC", "CA")
-# The changes of the three line-to-line quantities are as 1 : 1 : 0 for one phase to earth, 1 : 0.5 : 0.5 between
+# The superimposed line-to-line quantities are as 1 : 1 : 0 for one phase to earth, 1 : 0.5 : 0.5 between
 # two phases, and equal for all three. An earth path raises the 0.5 towards 1, so the bounds lie between.
 ONE_PHASE_BELOW = 0.33
 THREE_PHASE_ABOVE = 0.8
 # Untransposed lines and unequal transformers give a fault between phases a residual of a few per cent.
 EARTH_ABOVE = 0.1
-EARTH_ABOVE_WHEN_BALANCED = 0.45
+EARTH_ABOVE_WHEN_BALANCED = 0.45  # a three-phase fault's large currents saturate the CTs unequally
 DISPLACED_NEUTRAL = 0.2  # residual over phase voltage: more than any VT's error
-STIFFEST_EARTHING = 5.0  # a source's z1 over its z0
+STIFFEST_EARTHING = 5.0  # a source's Z1 over its Z0, so I0/I1 is at most this many times V0/V1
 
 
 def classify(change: np.ndarray, residual: float | None = None, of_both_ends: bool = False) -> str:
-    """The type that fits the change in three currents, or in three voltages at an end with no source.
+    """The type that fits three superimposed currents, or three superimposed voltages at an end with no source.
 
     Differences between phases leave out the zero sequence, whose share differs from end to end, and do not depend on
-    the phase rotation. `residual` replaces the change's own `residual_share` as the evidence of an earth path.
+    the phase rotation. `residual` replaces their own `residual_share` as the evidence of an earth path.
     The sum `of_both_ends` has none of the line's own asymmetry in it, so half as much is enough there.
     """
-    pairs = np.abs(change - change[[1, 2, 0]])
+    pairs = np.abs(line_to_line(change))
     least = pairs.min() / (pairs.max() + 1e-30)
     residual = residual_share(change) if residual is None else residual
     if least < ONE_PHASE_BELOW:
         return "CAB"[int(pairs.argmin())] + "G"
     if least > THREE_PHASE_ABOVE and residual < EARTH_ABOVE_WHEN_BALANCED:
         return "ABC"
-    if least > THREE_PHASE_ABOVE:  # a strong earth path: the healthy phase is the one that changed least
+    if least > THREE_PHASE_ABOVE:  # a strong earth path: the healthy phase is the smallest
         return _PAIRS[(int(np.abs(change).argmin()) + 1) % 3] + "G"
     return _PAIRS[int(pairs.argmax())] + ("G" if residual > EARTH_ABOVE / (1 + of_both_ends) else "")
 
 
 def earth_share(current_change: np.ndarray, voltages: np.ndarray) -> float:
-    """The evidence of an earth path, from the change in current and the voltages [before or during, phase].
+    """The evidence of an earth path, from the superimposed currents and the voltages [before or during, phase].
 
     A saturated CT makes a residual current with no residual voltage. An end with no earthed neutral has the reverse.
     """

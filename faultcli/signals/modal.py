@@ -1,9 +1,9 @@
 """The `auto` phasor estimator.
 
 A faulted line rings at frequencies that are no harmonics, and a DFT lets them through. But the ringing is a sum of
-damped modes that all channels share. The matrix pencil (Hua and Sarkar, 1990) finds them, and least squares then
-fits the power frequency beside them. Where the window is too short or too noisy for that to help, a tapered fit
-is the better one. The fits' own variances decide.
+damped modes that all channels share. The matrix pencil method finds them, and least squares then fits the power
+frequency beside them. Where the window is too short or too noisy for that to help, a tapered fit is the better one.
+The fits' own variances decide.
 """
 
 import math
@@ -36,14 +36,21 @@ def best_fits(windows: list[Waveforms], frequency_hz: float) -> list[Fit]:
     plain = [tapered(window, frequency_hz) for window in windows]
     fits = [modal(window, frequency_hz, scale) for window, scale in zip(windows, scales, strict=True)]
 
-    def doubt(candidates: list[Fit]) -> float:
+    def variance(candidates: list[Fit]) -> float:
         return sum(float(np.sum((fit.sigma / scale) ** 2)) for fit, scale in zip(candidates, scales, strict=True))
 
-    return fits if MODAL_ADVANTAGE**2 * doubt(fits) < doubt(plain) else plain
+    return fits if MODAL_ADVANTAGE**2 * variance(fits) < variance(plain) else plain
 
 
 def modal(window: Waveforms, frequency_hz: float, scale: np.ndarray) -> Fit:
-    """The power frequency beside the modes that the channels share. `scale` makes the channels comparable."""
+    """The power frequency beside the modes that the channels share. `scale` [V or A] makes the channels comparable.
+
+        x[n] ≈ √2·Re(X·exp(jω·t[n])) + c + Σ Re(A_k·z_k^n),   z_k = exp((−α_k + jω_k)·Δt)
+
+    Each channel has its own phasor X, offset c and amplitudes A_k [V or A]. The dampings α_k [1/s] and frequencies
+    ω_k [rad/s] are common to all. With U the leading left singular vectors of the Hankel matrices H[i, j] = x[i + j],
+    the z_k are the eigenvalues of pinv(U[:-1])·U[1:]. That is the matrix pencil method; the locators' papers lack it.
+    """
     step = 2 * math.pi * frequency_hz / window.rate_hz
     shapes, order = _mode_shapes(window.values / scale[:, None], step)
     most = len(shapes) - 2

@@ -1,4 +1,7 @@
-"""Phasor filters. A phasor is an RMS value whose angle is that of a cosine at time zero of its waveform."""
+"""Phasor filters. A phasor is an RMS value whose angle is that of a cosine at time zero of its waveform.
+
+x[n] is a sample [V or A] at time t[n] [s], X its phasor in the same unit, and ω = 2π·f [rad/s] the power frequency.
+"""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +26,11 @@ class Fit:
 
 
 def dft(window: Waveforms, frequency_hz: float) -> Fit:
-    """The full-cycle DFT of the window's last cycle.
+    """The full-cycle DFT of the window's last cycle, of N samples.
+
+        X = (√2/N)·Σ x[n]·exp(−jω·t[n])
+
+    The hybrid-line paper takes its phasors so. It names the filter without printing the equation.
 
     It is computed as the least-squares fit of a sinusoid and a constant. That is the DFT itself when a cycle has a
     whole number of samples, and keeps its rejection of a constant when it has not.
@@ -36,7 +43,13 @@ def dft(window: Waveforms, frequency_hz: float) -> Fit:
 
 
 def differential(window: Waveforms, frequency_hz: float) -> Fit:
-    """A first difference, which removes most of a decaying offset, then the DFT, less the difference's own gain."""
+    """A first difference, which removes most of a decaying DC offset, then the DFT.
+
+        X = DFT(x[n] − x[n−1]) / (1 − exp(−jω·Δt))
+
+    Δt [s] is the sampling step, and the divisor is the difference's own gain and phase. Lin, Wang, Li and Zeng (2010)
+    and Fu, Li, Wang and Fan (2014) use this filter in their simulations. Both name it without printing the equation.
+    """
     fit = dft(Waveforms(np.diff(window.values), window.rate_hz, window.start_s + 1 / window.rate_hz), frequency_hz)
     gain = 1 - np.exp(-2j * math.pi * frequency_hz / window.rate_hz)
     # Differencing inflates the noise in the residual, but not its share of the phasor.
@@ -45,13 +58,24 @@ def differential(window: Waveforms, frequency_hz: float) -> Fit:
 
 
 def steady(window: Waveforms, frequency_hz: float) -> Fit:
-    """For a window without a transient: a sinusoid and the recorder's offset."""
+    """Ordinary least squares for a window without a transient.
+
+        x(t) ≈ √2·Re(X·exp(jωt)) + c
+
+    c is the recorder's offset. Over N samples of whole cycles, white noise of size σ gives X a `sigma` of σ/√N.
+    """
     phasors, residual, gain = fit_sinusoid(window, frequency_hz, np.ones((window.count, 1)))
     return Fit(phasors, gain * np.sqrt(np.vecdot(residual, residual) / window.count), "steady")
 
 
 def tapered(window: Waveforms, frequency_hz: float) -> Fit:
-    """A sinusoid and a trend, with the window's ends weighted down so that ringing and harmonics leak little."""
+    """Weighted least squares, with the window's ends weighted down so that ringing and harmonics leak little.
+
+        minimise Σ sin(π·p[n])^m · (x[n] − √2·Re(X·exp(jω·t[n])) − P(p[n]))²,   p[n] = (n + ½)/N
+
+    P is a polynomial of degree m that follows the decaying DC offset. m is 0, 1 or 2 by the window's length, and 2
+    makes the weight a Hann window. The filter comes from no paper.
+    """
     cycles = window.count * frequency_hz / window.rate_hz
     degree = 2 if cycles >= QUADRATIC_FROM_CYCLES else 1 if cycles >= LINEAR_FROM_CYCLES else 0
     position = (np.arange(window.count) + 0.5) / window.count
@@ -68,8 +92,8 @@ def fit_sinusoid(
 
     Returns the phasors, the weighted residuals, and a phasor's standard deviation under white noise of unit size.
     """
-    turning = ROOT_2 * np.exp(-2j * math.pi * frequency_hz * window.time)
-    basis = np.concatenate([turning.view(float).reshape(-1, 2), others], axis=1)  # cosine, minus sine, the rest
+    rotating = ROOT_2 * np.exp(-2j * math.pi * frequency_hz * window.time)
+    basis = np.concatenate([rotating.view(float).reshape(-1, 2), others], axis=1)  # cosine, minus sine, the rest
     values = window.values
     if weights is not None:
         basis, values = basis * weights[:, None], values * weights

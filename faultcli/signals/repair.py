@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from faultcli.signals.waveforms import Waveforms, moving_max
+from faultcli.signals.waveforms import Waveforms, integral, moving_max
 
 OFFSET_CYCLES = (0.6, 2.0, 12.0)  # time constants whose sum can follow any network's decaying offset
 DISTORTED = 0.012  # of the peak, RMS: a current that a sinusoid and an offset fit better than this is sound
@@ -12,22 +12,28 @@ DISTORTED = 0.012  # of the peak, RMS: a current that a sinusoid and an offset f
 KNEE_WIDTHS = np.array([0.012, 0.02, 0.035, 0.06, 0.1, 0.17])
 EXPLAINED = 0.7  # of the distortion's energy, for the core to be its cause rather than ringing or an arc
 LEAST_LOSS = 0.03  # of the peak: a protection core's ordinary error stays below
-FLAT_WITHIN, FLAT_CYCLES = 1e-3, 0.055  # a sine wave stays this close to its peak for only 0.014 cycles
+LEAST_SAMPLES = 14  # the fit has up to ten unknowns, and needs a few samples more to be judged by
+FLAT_WITHIN = 1e-3  # of the amplitude
+FLAT_CYCLES = 4 * math.acos(1 - FLAT_WITHIN) / math.pi  # four times as long as a sine wave stays so near its peak
 
 
 def desaturated(window: Waveforms, frequency_hz: float) -> np.ndarray | None:
     """The primary current behind one saturated secondary current, or None if it shows no saturation.
 
-    The core's flux is the integral of the secondary current, and the current that the core takes is a steep function
-    of that flux. So the loss can be fitted beside the sinusoid and its offset, with only the knee's width to search.
+        i2 = i1 − im,   i1 = a·cos ωt + b·sin ωt + Σ c_k·exp(−t/τ_k),   λ = ∫i2 dt
+        im = p·exp((λ − λmax)/(w·Δλ)) − q·exp((λmin − λ)/(w·Δλ)),   p, q ≥ 0
+
+    i1, i2 and im [A] are the primary, secondary and magnetising currents, all referred to the primary. With a
+    resistive burden λ [A·s] is proportional to the core's flux, and Δλ is its swing. τ_k [s] are `OFFSET_CYCLES`.
+    All is linear but the knee's width w, which is searched. This is the CT's equivalent circuit, from no one paper.
     """
     (current,) = window.values
     basis = np.linalg.qr(_fault_current_basis(window, frequency_hz))[0]
     distortion = current - basis @ (current @ basis)
     peak, energy = np.abs(current).max(), distortion @ distortion
-    if window.count < 14 or not energy > window.count * (DISTORTED * peak) ** 2:
+    if window.count < LEAST_SAMPLES or not energy > window.count * (DISTORTED * peak) ** 2:
         return None
-    flux = np.cumsum(current) - current / 2
+    flux = integral(current)
     ends = np.array([flux - flux.max(), flux.min() - flux]) / np.ptp(flux)
     taken = np.exp(ends / KNEE_WIDTHS[:, None, None]) * np.array([[1], [-1]])  # [width, polarity, sample]
     # The slopes take up the burden's inductance and the recorder's filter, which shift the loss against the flux.
@@ -61,7 +67,10 @@ def clipped_samples(window: Waveforms, frequency_hz: float) -> np.ndarray:
 
 
 def unclipped(window: Waveforms, mask: np.ndarray, frequency_hz: float) -> np.ndarray | None:
-    """One channel, with its flat tops taken from a fit to the rest. None if they were only coarsely quantised peaks."""
+    """One channel, with its flat tops taken from a fit to the rest. None if they were only coarsely quantised peaks.
+
+    The model is i1 of `desaturated`, fitted by least squares to the samples outside `mask`.
+    """
     (values,) = window.values
     basis = _fault_current_basis(window, frequency_hz)
     whole = np.where(mask, basis @ np.linalg.lstsq(basis[~mask], values[~mask])[0], values)

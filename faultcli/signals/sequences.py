@@ -17,6 +17,11 @@ def to_phases(sequences: np.ndarray) -> np.ndarray:
     return sequences @ TO_PHASES
 
 
+def line_to_line(phases: np.ndarray) -> np.ndarray:
+    """A − B, B − C and C − A."""
+    return phases - phases[..., [1, 2, 0]]
+
+
 def aerial(phases: np.ndarray) -> np.ndarray:
     """Phase values less their zero sequence."""
     return phases @ AERIAL

@@ -5,12 +5,17 @@ import math
 import numpy as np
 
 from faultcli.signals.fault_type import classify, earth_share
-from faultcli.signals.sequences import aerial
+from faultcli.signals.sequences import aerial, line_to_line
 
-# An end's aerial change in current, over its load or its earth current. Below these it is the load's own reaction.
+# An end's superimposed aerial current, over its load or its earth current. Below the first with a voltage sag, or
+# the second without one, it is the load's own reaction.
 WEAK_INFEED, NO_INFEED = 0.5, 0.05
 FAULT_SAG = 0.1  # load alone keeps the voltage within 10 %
-FAULT_CHANGE_OF_LOAD = 0.05  # an unbalanced change in current smaller than this share of the load is ordinary
+FAULT_CHANGE_OF_LOAD = 0.05  # an unbalanced superimposed current below this share of the load is ordinary
+DOUBLE_EARTH_CHANGE_OF_LOAD = 0.15  # the same for two phases and earth, which noise on a balanced step can mimic
+SWITCHING_RISE = 0.3  # of the load: what the other phases may gain when one pole opens
+OVERCURRENT_RISE = 2.0  # of the load: a parallel circuit's trip adds only 1
+REMOTE_FAULT_SAG = 0.02  # more than a tap changer's step
 FAULT_LAG_RAD = math.radians(55)  # a line's current lags by more than any load's
 DEAD = 0.15  # of its other value: a voltage that is switched off, and only induced
 CUT_OFF = 0.04  # of the load: an open pole. A fault that happens to cancel the load seldom does it so well
@@ -20,7 +25,7 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
     """Whether the phasors show a fault, rather than a load or a breaker."""
     sag = 0.0
     if voltages is not None:
-        sizes = np.abs(np.concatenate([voltages, voltages - voltages[:, [1, 2, 0]]], axis=1))
+        sizes = np.abs(np.concatenate([voltages, line_to_line(voltages)], axis=1))
         live = sizes[0] > DEAD * sizes.max()
         sag = float(np.max(1 - sizes[1, live] / sizes[0, live], initial=0))
         if currents is None:
@@ -28,17 +33,17 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
     if currents is None:
         return False
     before, during = np.abs(currents)
-    change = currents[1] - currents[0]
+    superimposed = currents[1] - currents[0]
     rise, load = (during - before).max(), before.max()
-    if rise < 0.3 * load and (during < CUT_OFF * before).any():
+    if rise < SWITCHING_RISE * load and (during < CUT_OFF * before).any():
         return False  # a pole has opened
-    kind = classify(change)
-    least = FAULT_CHANGE_OF_LOAD * (1 if len(kind) == 2 else 3)  # noise on a small balanced change can mimic ABG
-    if sag > FAULT_SAG or (kind != "ABC" and np.abs(change).max() > least * load):
+    kind = classify(superimposed)
+    least = FAULT_CHANGE_OF_LOAD if len(kind) == 2 else DOUBLE_EARTH_CHANGE_OF_LOAD
+    if sag > FAULT_SAG or (kind != "ABC" and np.abs(superimposed).max() > least * load):
         return True
     if voltages is None:
-        return bool(rise > 2 * load)
-    return bool(rise > load and sag > FAULT_SAG / 5 and np.angle(voltages[1] @ change.conj()) > FAULT_LAG_RAD)
+        return bool(rise > OVERCURRENT_RISE * load)
+    return bool(rise > load and sag > REMOTE_FAULT_SAG and np.angle(voltages[1] @ superimposed.conj()) > FAULT_LAG_RAD)
 
 
 def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) -> str:
@@ -49,7 +54,7 @@ def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) ->
         return classify(only[1] - only[0])
     by_voltage, by_current = voltages[1] - voltages[0], currents[1] - currents[0]
     if np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max():
-        return classify(by_current)  # closed onto the fault: the voltages' change is the closing itself
+        return classify(by_current)  # closed onto the fault: the superimposed voltage is the closing itself
     feeds_a = np.abs(aerial(by_current)).max()
     against_a = max(np.abs(by_current).max(), np.abs(currents[0]).max())
     sags = np.abs(aerial(by_voltage)).max() > FAULT_SAG / 2 * np.abs(voltages[0]).max()

@@ -10,17 +10,19 @@ DETECTION_SAMPLES_PER_CYCLE = 64
 # An onset must change a quantity by this share of its largest value. Tap changers and noise do less.
 SMALLEST_VOLTAGE_CHANGE = 0.02
 SMALLEST_CURRENT_CHANGE = 0.03
-ABOVE_BACKGROUND = 4.0  # times the background's usual size; Gaussian noise on three phases never gets there
+ABOVE_BACKGROUND = 4.0  # times the background's usual size; 6.4 σ for Gaussian noise on three phases
+QUIETEST_TO_USUAL = 1.3  # the background is read from a quiet quarter cycle, which lies below its mean
 QUIET_CYCLES = 0.75  # between two onsets; a change that follows sooner belongs to the first
 
 # Transients only decay. A burst this many times their recent size is something new ...
 NEW_BURST = 2.5
 SMALLEST_BURST = 0.04  # ... if it is also this share of what the fault changed
-LEARNING_CYCLES = 0.3
+LEARNING_CYCLES = 0.3  # half a period of the slowest ringing
 BURST_DELAY_CYCLES = 0.2  # a change that starts from a zero crossing takes this long to show
 
 UNDEVELOPED = 0.25  # of the full size, after a whole cycle
-STILL_GROWING = 1.8  # from the first half cycle to the second
+STILL_GROWING = 1.8  # from the first half cycle to the second; a steady ramp gives 2 or more
+GROWN = 0.7  # of the full size
 
 OPEN_SHARE = 0.1  # of the swing just before: what a CT's decaying flux can still drive
 RECOVERED_SHARE = 0.2  # of the change: the grid seldom returns to just the load that it had
@@ -30,7 +32,9 @@ OPEN_CYCLES = 0.75  # a saturated CT also gives no current, but for less than th
 def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> list[float]:
     """The times at which the waveforms stop repeating their last cycle.
 
-    The channels come in sets of three, and `thresholds` has the smallest relative change of each set.
+        Δ(t) = √Σ (x(t) − x(t − T))²
+
+    T is the period, and the sum runs over a set of three channels. `thresholds` has each set's least Δ over its peak.
     """
     waves = waves.decimated(frequency_hz, DETECTION_SAMPLES_PER_CYCLE)
     earlier = waves.delayed(1, frequency_hz)
@@ -40,12 +44,12 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
     sets = len(thresholds)
     change = np.sqrt(((waves.values[:, -count:] - earlier) ** 2).reshape(sets, 3, count).sum(axis=1))
     peak = np.abs(waves.values).reshape(sets, -1).max(axis=1, keepdims=True) + 1e-30
-    # The background is the quieter of the start, which may already hold the fault, and a typical early segment.
+    # The background is the quieter of the start, which may already hold the fault, and a typical early quarter cycle.
     blocks = moving_mean(change[:, : int(8 * per_cycle)], max(3, int(per_cycle / 4)))
-    background = np.minimum(blocks[:, :1] * 1.5, np.sort(blocks)[:, blocks.shape[1] // 4, None] * 1.3)
+    background = QUIETEST_TO_USUAL * np.minimum(blocks[:, :1], np.sort(blocks)[:, blocks.shape[1] // 4, None])
     floor = np.maximum(background, 1e-4 * peak)
     above = (change > np.maximum(np.array(thresholds)[:, None] * peak, ABOVE_BACKGROUND * floor)).any(axis=0)
-    onset = (change > 2.2 * np.maximum(floor, 1e-3 * peak)).any(axis=0)
+    has_begun = (change > 2.2 * np.maximum(floor, 1e-3 * peak)).any(axis=0)
     above = ~moving_max(~above, 3 if per_cycle > 20 else 2)  # a spike lasts a sample or two
     hits = np.flatnonzero(above)
     found = []
@@ -54,14 +58,14 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
         if np.count_nonzero(following) < min(max(3, per_cycle / 8), len(following) / 2):
             continue  # a switching surge
         start = first
-        while start > 0 and onset[start - 1] and first - start < per_cycle / 2:
+        while start > 0 and has_begun[start - 1] and first - start < per_cycle / 2:
             start -= 1
         found.append(waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz)
     return found
 
 
 def growth_time(change: Waveforms, frequency_hz: float) -> float:
-    """How long a change, counted from its inception, keeps growing before it is near its full size. Mostly zero.
+    """How long [s] a superimposed waveform, from its inception, grows before it nears its full size. Mostly zero.
 
     A fault that evolves is steady until it jumps, and one with an offset has its full size within a cycle.
     """
@@ -72,7 +76,7 @@ def growth_time(change: Waveforms, frequency_hz: float) -> float:
     first, second = size[:half].max(), size[half : 2 * half].max()
     if second > UNDEVELOPED * size.max() or second < STILL_GROWING * first:
         return 0.0
-    grown = min(int((size > 0.7 * size.max()).argmax()), len(size) - 2 * half)
+    grown = min(int((size > GROWN * size.max()).argmax()), len(size) - 2 * half)
     return max(0.0, (grown - half / 2) / change.rate_hz)
 
 
@@ -96,12 +100,10 @@ def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horiz
     rest = moving_mean(fault.values[:, -opposite.shape[1] :] + opposite, lag)
     burst = np.abs(rest[:, 2 * lag :] - 2 * rest[:, lag:-lag] + rest[:, : -2 * lag])
     memory, gap = round(per_cycle), max(1, round(BURST_DELAY_CYCLES * per_cycle))
-    # The first bursts stand in for the past. They must cover half a period of the slowest ringing.
+    # The first bursts stand in for the past.
     first = burst[:, : math.ceil(LEARNING_CYCLES * per_cycle)].max(axis=1, keepdims=True)
     padded = np.concatenate([first.repeat(memory + gap - 1, axis=1), burst], axis=1)
     recent = moving_max(padded, memory)[:, : burst.shape[1]]
-    # A few samples say little about the noise, so the set's other channels speak too.
-    recent = np.maximum(recent, 0.3 * recent.reshape(len(size), 3, -1).max(axis=1).repeat(3, axis=0))
     new = (burst > np.maximum(NEW_BURST * recent, SMALLEST_BURST * size.repeat(3)[:, None])).any(axis=0)
     if not new.any():
         return None
@@ -109,7 +111,10 @@ def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horiz
 
 
 def pole_openings(currents: Waveforms, frequency_hz: float, inception_s: float) -> list[tuple[float, float] | None]:
-    """For each phase, when its current collapses after an inception, and the peak current that is left."""
+    """For each phase, when its current collapses after an inception, and the peak current that is left.
+
+    That peak is half the swing over `OPEN_CYCLES`, so it may read up to 15 % low.
+    """
     cycle_s = 1 / frequency_hz
     waves = currents.between(inception_s, inception_s + 150 * cycle_s).decimated(frequency_hz, 32)
     width = math.ceil(OPEN_CYCLES * waves.rate_hz * cycle_s)

@@ -51,7 +51,12 @@ class Waveforms:
         return Waveforms(values, self.rate_hz / block, self.start_s + passes * (block - 1) / (2 * self.rate_hz))
 
     def delayed(self, cycles: float, frequency_hz: float) -> np.ndarray:
-        """The values some cycles earlier, for each sample that has them. Exact at `frequency_hz`, at any rate."""
+        """The values some cycles earlier, for each sample that has them. Exact at `frequency_hz`, at any rate.
+
+            x[n − m − q] = (sin((1 − q)·θ)·x[n − m] + sin(q·θ)·x[n − m − 1]) / sin θ
+
+        The delay is m whole samples and a fraction q, and θ [rad] is the angle of one sample.
+        """
         whole, fraction = divmod(cycles * self.rate_hz / frequency_hz, 1)
         angle = 2 * math.pi * frequency_hz / self.rate_hz
         early = self.values[:, : max(0, self.count - int(whole))]
@@ -61,7 +66,10 @@ class Waveforms:
 
 
 def moving_max(values: np.ndarray, width: int) -> np.ndarray:
-    """The maximum of each `width` samples along the last axis, from each sample that has so many after it."""
+    """The maximum of each `width` samples along the last axis, from each sample that has so many after it.
+
+    scipy.ndimage has the moving filters, but importing it would add some 0.3 s to every `locate`.
+    """
     done = 1
     while done < width:
         step = min(done, width - done)
@@ -75,3 +83,8 @@ def moving_mean(values: np.ndarray, width: int) -> np.ndarray:
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
     np.cumsum(values, axis=-1, out=sums[..., 1:])
     return (sums[..., width:] - sums[..., :-width]) / width
+
+
+def integral(values: np.ndarray) -> np.ndarray:
+    """The running integral by trapezoids, in units of one sample. scipy.integrate is as slow to import as ndimage."""
+    return np.cumsum(values, axis=-1) - values / 2

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from faultcli.signals.frequency import measure_frequency, nominal_frequency
-from faultcli.signals.modal import best_fits
+from faultcli.signals.modal import best_fits, modal
 from faultcli.signals.phasors import dft, differential, steady, tapered
 from faultcli.signals.sequences import to_phases, to_sequences
 from faultcli.signals.waveforms import Waveforms
@@ -82,3 +82,56 @@ def test_nominal_frequency_is_told_from_the_waveforms(frequency):
 def test_current_in_one_phase_splits_equally_among_the_sequences():
     assert to_sequences(np.array([3, 0, 0])) == pytest.approx([1, 1, 1])
     assert np.angle(to_phases(np.array([0, 1, 0])), deg=True) == pytest.approx([0, -120, 120])
+
+
+def test_dft_of_four_samples_solved_by_hand():
+    # √2/4 · ((5 − (−1)) − j·(6 − (−2))) = (3 − 4j)/√2
+    assert dft(Waveforms(np.array([[5.0, 6, -1, -2]]), 200), 50).phasors == pytest.approx([(3 - 4j) / 2**0.5])
+
+
+def test_differential_of_five_samples_on_a_ramp_solved_by_hand():
+    # 3·cos + 4·sin + 10·n. The differences 11, 3, 9, 17 have the DFT (7 − j)/√2, and the gain is 1 + j.
+    window = Waveforms(np.array([[3.0, 14, 17, 26, 43]]), 200)
+    assert differential(window, 50).phasors == pytest.approx([(3 - 4j) / 2**0.5])
+
+
+def test_steady_sigma_is_the_noise_over_the_root_of_the_count():
+    fit = steady(waves(2500, cycles=2, extra=lambda t: 3 * (-1) ** np.arange(100)), 50)
+    assert fit.phasors == pytest.approx(PHASORS)
+    assert fit.sigma == pytest.approx([0.3] * 3)
+
+
+@pytest.mark.parametrize(
+    ("cycles", "degree", "exact"), [(1.4, 2, True), (1.2, 2, False), (0.8, 1, True), (0.6, 1, False)]
+)
+def test_tapered_takes_out_the_trend_that_its_window_is_long_enough_for(cycles, degree, exact):
+    assert (error(tapered(waves(cycles=cycles, extra=lambda t: 80 * (50 * t) ** degree), 50)) < 1e-8) == exact
+
+
+def test_modal_finds_the_steady_current_of_an_rl_circuit_that_is_switched_on():
+    # 500 V RMS on 3 + 4j Ω: 60 − 80j A, and an offset that starts the current from zero with L/R = 4/(3ω).
+    angle = 2 * math.pi * np.arange(64) / 32
+    current = math.sqrt(2) * (60 * np.cos(angle) + 80 * np.sin(angle) - 60 * np.exp(-0.75 * angle))
+    assert modal(Waveforms(current[None], 1600), 50, np.ones(1)).phasors == pytest.approx([60 - 80j])
+
+
+@pytest.mark.parametrize(("size", "chosen"), [(0.3, "tapered"), (0.6, "modal")])
+def test_auto_is_modal_only_where_the_ringing_stands_well_above_the_noise(size, chosen):
+    noise = np.random.default_rng(0).normal(0, 0.3, (3, 96))
+    assert auto(waves(1600, 3, extra=lambda t: noise + size * np.cos(2 * math.pi * 110 * t)), 50).filter == chosen
+
+
+@pytest.mark.parametrize(("frequency", "cycles", "found"), [(52.5, 3, 52.5), (54, 3, 50), (51, 1.3, 51), (51, 1.1, 50)])
+def test_frequency_stays_nominal_if_implausible_or_the_window_is_short(frequency, cycles, found):
+    assert measure_frequency(waves(frequency=frequency, cycles=cycles), 50) == pytest.approx(found, abs=1e-3)
+
+
+@pytest.mark.parametrize(("frequency", "found"), [(50.06, 50), (50.12, 50.12)])
+def test_frequency_within_its_noise_of_nominal_is_nominal(frequency, found):
+    window = waves(frequency=frequency, extra=lambda t: 5 * (-1) ** np.arange(len(t)))
+    assert measure_frequency(window, 50) == pytest.approx(found, abs=2e-3)
+
+
+@pytest.mark.parametrize(("frequency", "found"), [(52.9, 50), (53.7, None), (57.1, 60)])
+def test_frequency_between_50_and_60_hz_is_neither(frequency, found):
+    assert nominal_frequency(waves(frequency=frequency)) == found
