@@ -1,8 +1,13 @@
 """The transient zero-sequence capacitance (Wang, 2011).
 
-Over the first half period of the transient's main frequency f, the means of v0 and i0 give Z0 = V0/I0 and
-C0 = 1/(2π·f·Z0). A healthy feeder shows its own capacitance, and the faulted one minus that of all the others.
-K = C0 / total capacitance marks the faulted feeder when it is below the threshold.
+    V0 = Σ v0[k] / N,   I0 = Σ i0[k] / N     (3), (4)
+    Z0 = V0 / I0                             (5)
+    C0 = 1 / (2π·f·Z0)                       (6)
+    K = C0 / C_total                         (7)
+
+v0 [V] and i0 [A] are the means of the three phases (equations 1 and 2). f [Hz] is the transient's main frequency, and
+N the number of samples in its first half period. Z0 is in ohms, and C0 and the network's C_total in farads. A healthy
+feeder shows its own capacitance, and the faulted one minus that of all the others. K below the threshold marks it.
 """
 
 import math
@@ -10,15 +15,14 @@ import math
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.feeders.earth_fault import EarthFault, Finding, Verdict
+from faultcli.feeders.earth_fault import CLEAR, EarthFault, Finding, Verdict
 from faultcli.grid.network import Feeder
 
-WINDOW_S = 8e-3  # as in the paper
-LOWEST_RATE_HZ = 2000.0
+WINDOW_S = 8e-3  # the paper's section 1.2
+LOWEST_RATE_HZ = 2000.0  # the charging transient rings at some hundreds of hertz, which a slower recorder filters out
 SAMPLES_PER_PERIOD = 4  # fewer leave the half period a single sample
 LOWEST_TRANSIENT_HZ = 150.0  # the window cannot tell a slower one from the power frequency
 OSCILLATING_SHARE = 0.1  # of the current's peak: under it, the fault's resistance has damped the transient away
-ABOVE_NOISE = 4.0
 
 
 def capacitance(fault: EarthFault) -> Finding:
@@ -33,10 +37,10 @@ def capacitance(fault: EarthFault) -> Finding:
     half = slice(start, start + round(fault.rate_hz / (2 * frequency_hz)) + 1)
     volts, amperes = float(fault.voltage[half].mean()), fault.currents[:, half].mean(axis=1)
     root_count = math.sqrt(half.stop - half.start)
-    if not abs(volts) > ABOVE_NOISE * fault.voltage[:start].std() / root_count:
+    if not abs(volts) > CLEAR * fault.voltage[:start].std() / root_count:
         raise UndeterminedError("the voltage of the transient's first half period is lost in the noise")
     farads = transient_capacitance(frequency_hz, volts, amperes)
-    clear = np.abs(amperes) > ABOVE_NOISE * fault.currents[:, :start].std(axis=1) / root_count
+    clear = np.abs(amperes) > CLEAR * fault.currents[:, :start].std(axis=1) / root_count
     ratios = farads / total_capacitance(farads, fault.network.feeders)
     verdicts: tuple[Verdict, ...] = tuple(
         "unclear" if not sure or fault.threshold <= k <= 0 else "faulted" if k < 0 else "healthy"
@@ -56,7 +60,7 @@ def capacitance(fault: EarthFault) -> Finding:
 
 
 def transient_capacitance(frequency_hz: float, mean_volts: float, mean_amperes: np.ndarray) -> np.ndarray:
-    """C0 [F] of each feeder. Averaging over the half period reads low, by about 2/π."""
+    """C0 [F] of each feeder, by equations 5 and 6. Averaging over the half period reads low, by about 2/π."""
     return mean_amperes / (2 * math.pi * frequency_hz * mean_volts)
 
 

@@ -1,8 +1,14 @@
 """Each feeder's charge against the bus voltage.
 
-A healthy feeder is a capacitor: its charge ∫i0 is C·v0. The faulted feeder carries the current of everything else,
-reversed, so its charge is −(C_rest·v0 + G·∫v0 + ∫∫v0/L). Fitting all three terms separates the capacitance from the
-coil and the losses. Its sign names the feeder whatever the fault's own waveform: solid, resistive or restriking.
+    healthy feeder:   ∫i0 dt = C·v0
+    faulted feeder:   ∫i0 dt = −(C_rest·v0 + G·∫v0 dt + ∬v0 dt²/L)
+
+v0 [V] and i0 [A] are the zero-sequence voltage and current. C [F] is the feeder's capacitance to earth, and C_rest the
+sum of the other feeders'. G [S] and L [H] are the losses or neutral resistor, and the coil, as the zero sequence sees
+them. This is Kirchhoff's current law at the bus, integrated once; it is not taken from a paper.
+
+Least squares for all three terms separates the capacitance from the coil and the losses. Its sign names the feeder
+whatever the fault's own waveform: solid, resistive or restriking.
 """
 
 from dataclasses import dataclass
@@ -10,17 +16,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.feeders.earth_fault import EarthFault, Finding
+from faultcli.feeders.earth_fault import CLEAR, EarthFault, Finding
 from faultcli.feeders.polarity import Capacitances, read_signs
-from faultcli.signals.waveforms import moving_mean
+from faultcli.signals.waveforms import integral, moving_mean
 
 LEAD_CYCLES, WINDOW_CYCLES, SHORTEST_CYCLES = 0.5, 1.5, 0.5
 # Above its first resonance, a few hundred hertz on a long cable, a feeder is no capacitor. Two means of this length
 # leave a tenth of what lies above 450 Hz.
 SMOOTHING_CYCLES = 0.1
-LOWEST_SAMPLES_PER_CYCLE = 12
+LOWEST_SAMPLES_PER_CYCLE = 12  # the trapezoids then read the charge 2 % low
 INDEPENDENT_PER_CYCLE = 3.0  # smoothed residuals are not independent: a cycle's count as about this many
-STANDING_FIT_ERROR = 1.5  # the standing unbalance was measured through the same noise
+STANDING_FIT_ERROR = 2**0.5  # the standing unbalance was measured through the same noise, which doubles the variance
 NEUTRAL_SHARE = 0.3  # of the largest capacitive current. Insulation losses are a few per cent; only the neutral is more
 
 
@@ -43,17 +49,17 @@ def charge_voltage(fault: EarthFault) -> Finding:
     basis = admittance_basis(fault, found.voltage)
     estimator = np.linalg.pinv(basis)
     coefficients = found.charges @ estimator.T
-    misfit = np.sqrt(np.mean((found.charges - coefficients @ basis.T) ** 2, axis=1))
-    # Integrated noise wanders so slowly that the fit absorbs it. The calm before the fault shows its size instead.
+    residual = np.sqrt(np.mean((found.charges - coefficients @ basis.T) ** 2, axis=1))
+    # Integrated noise wanders so slowly that the fit absorbs it. The pre-fault samples show its size instead.
     noise = STANDING_FIT_ERROR * fault.currents[:, : fault.inception].std(axis=1) / fault.rate_hz
     sigmas = np.hypot(
-        np.outer(misfit, np.linalg.norm(estimator, axis=1)) * np.sqrt(per_cycle / INDEPENDENT_PER_CYCLE),
+        np.outer(residual, np.linalg.norm(estimator, axis=1)) * np.sqrt(per_cycle / INDEPENDENT_PER_CYCLE),
         np.outer(noise, np.linalg.norm(np.cumsum(estimator, axis=1), axis=1)),
     )
     farads, sigma = (values[:, 0] / np.abs(found.voltage).max() for values in (coefficients, sigmas))
     lossy = slice(1, min(3, basis.shape[1] - 2))  # the resistor's column, and the coil's
     stands_out = (
-        np.abs(coefficients[:, lossy]) > NEUTRAL_SHARE * np.abs(coefficients[:, 0]).max() + 4 * sigmas[:, lossy]
+        np.abs(coefficients[:, lossy]) > NEUTRAL_SHARE * np.abs(coefficients[:, 0]).max() + CLEAR * sigmas[:, lossy]
     )
     neutral = np.sign((coefficients[:, lossy] * stands_out).sum(axis=1))
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -85,8 +91,3 @@ def admittance_basis(fault: EarthFault, voltage: np.ndarray) -> np.ndarray:
     for _ in range(3 if with_coil else 1):
         columns.append(integral(columns[-1]) * 2 * np.pi / fault.per_cycle)
     return np.column_stack([*columns, np.ones(len(voltage)), np.linspace(-1, 1, len(voltage))])
-
-
-def integral(values: np.ndarray) -> np.ndarray:
-    """By trapezoids, in units of one sample."""
-    return np.cumsum(values, axis=-1) - values / 2

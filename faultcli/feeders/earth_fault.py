@@ -9,7 +9,8 @@ from faultcli.grid.network import Network
 from faultcli.notices import Notice
 
 Verdict = Literal["faulted", "healthy", "reversed", "unclear"]
-K_THRESHOLD = -0.25  # as in the paper
+K_THRESHOLD = -0.25  # Wang (2011), section 2: midway between the setting for two feeders, 0, and for many, −0.5
+CLEAR = 4.0  # standard deviations: noise alone gets there once in 16,000 times
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultcli.feeders.earth_fault import Finding, Verdict
+from faultcli.feeders.earth_fault import CLEAR, Finding, Verdict
 from faultcli.grid.network import Feeder
 from faultcli.notices import Notice
 
-CLEAR = 4.0  # standard deviations
 CARRIES_REST = 0.85  # of the others' sum: what ratio errors and a feeder's resonance can leave of it
 NAMEPLATE_ERROR = 1.5  # a factor: feeders are switched and extended more often than their files
 SAME_SIZE = 1.08  # a factor: what CTs' ratio errors make of two equal currents

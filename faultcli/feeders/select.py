@@ -8,7 +8,7 @@ from faultcli.feeders.bus_channels import bus_waveforms, infer_network
 from faultcli.feeders.earth_fault import K_THRESHOLD, EarthFault, Finding
 from faultcli.feeders.selection import FeederEvidence, Selection, SelectorResult
 from faultcli.feeders.table import METHODS, SELECTORS
-from faultcli.feeders.zero_mode import Detection, detect
+from faultcli.feeders.zero_mode import SHORTEST_RECORD_CYCLES, Detection, detect
 from faultcli.grid.network import Network
 from faultcli.notices import Notice
 from faultcli.records.record import Record
@@ -76,7 +76,8 @@ def select_feeder(
 def _first_fault(record: Record, network: Network, threshold: float, notices: list[Notice]) -> Detection | None:
     buses = bus_waveforms(record, network, notices)
     nominal_hz = power_frequency(record, buses[0].phases or buses[0].zero_mode, network.frequency_hz, notices)
-    usable = [bus for bus in buses if bus.zero_mode.count > 1.4 * bus.zero_mode.rate_hz / nominal_hz] or buses
+    shortest_s = SHORTEST_RECORD_CYCLES / nominal_hz
+    usable = [bus for bus in buses if bus.zero_mode.count > shortest_s * bus.zero_mode.rate_hz] or buses
     return next(filter(None, (detect(bus, network, nominal_hz, threshold) for bus in usable)), None)
 
 

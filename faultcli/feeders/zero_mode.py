@@ -2,29 +2,34 @@
 
 import math
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
+from faultcli.events.detection import FEWEST_SAMPLES_PER_CYCLE, FREQUENCY_CYCLES
 from faultcli.feeders.bus_channels import BusWaveforms
-from faultcli.feeders.charge_voltage import admittance_basis, integral
-from faultcli.feeders.earth_fault import EarthFault
+from faultcli.feeders.charge_voltage import admittance_basis
+from faultcli.feeders.earth_fault import CLEAR, EarthFault
 from faultcli.grid.network import Network
 from faultcli.signals.frequency import measure_frequency
 from faultcli.signals.phasors import steady
-from faultcli.signals.waveforms import Waveforms, moving_mean
+from faultcli.signals.sequences import line_to_line
+from faultcli.signals.waveforms import Waveforms, integral, moving_mean
 
 KEPT_SAMPLES_PER_CYCLE = 400
 # Of the phase voltage. 3 kΩ on a cable network with 150 A of charging current gives 2 %; switching a load, through
 # unequal VTs, a few hundredths of one.
 SMALLEST_DISPLACEMENT = 0.008
 CERTAIN_DISPLACEMENT = 0.25  # no unbalance comes to this, so a record that starts with it starts in the fault
-ABOVE_NOISE = 6.0
+ABOVE_NOISE = 6.0  # standard deviations: every sample of a long record is a trial
+MEDIAN_SECOND_DIFFERENCE = 0.6745 * math.sqrt(6)  # of Gaussian noise, in standard deviations
+STANDING_DRIFT = 0.1  # of a standing unbalance in one cycle: 2π·Δf/f, at 0.8 Hz off 50 Hz
+SHORTEST_RECORD_CYCLES = 1.4  # one before the fault, and the first transient
 SHORT_CIRCUIT_SAG = 0.15  # of a line-to-line voltage, which an earth fault leaves alone
 BEFORE_CYCLES, AFTER_CYCLES = 3.0, 4.0
 PHASE_WINDOW_CYCLES = (2.0, 0.35)
-CLEAR_PHASE = 0.05  # the best phase's squared misfit over the next one's
+COLLAPSED_PHASE = 0.4  # of the next phase's voltage: so low a phase is the faulted one, whatever the arc does
+CLEAR_PHASE = 0.05  # the best phase's squared residual over the next one's
 _HARMONICS = (1, 3, 5)
 
 
@@ -41,14 +46,14 @@ def detect(bus: BusWaveforms, network: Network, nominal_hz: float, threshold: fl
     zero = bus.zero_mode.decimated(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
     phases = bus.phases and bus.phases.decimated(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
     per_cycle = zero.rate_hz / nominal_hz
-    if zero.count < 1.4 * per_cycle or per_cycle < 7:
+    if zero.count < SHORTEST_RECORD_CYCLES * per_cycle or per_cycle < FEWEST_SAMPLES_PER_CYCLE:
         raise UndeterminedError(
             "the record needs an unbroken cycle of 8 or more samples before the fault, and half a cycle in it"
         )
     first_cycle = round(per_cycle)
     peak_v, frequency_hz = None, nominal_hz
     if phases:
-        between = Waveforms(phases.values - phases.values[[1, 2, 0]], phases.rate_hz, phases.start_s)
+        between = Waveforms(line_to_line(phases.values.T).T, phases.rate_hz, phases.start_s)
         peak_v = math.sqrt(2 / 3) * float(between.values[:, :first_cycle].std(axis=1).mean())
         if zero.values[0, : first_cycle // 2].std() > CERTAIN_DISPLACEMENT * peak_v / 2:
             raise UndeterminedError(
@@ -58,13 +63,14 @@ def detect(bus: BusWaveforms, network: Network, nominal_hz: float, threshold: fl
     if phases:
         end_s = zero.start_s + (zero.count if onset is None else onset) / zero.rate_hz
         _refuse_short_circuit(between, nominal_hz, None if onset is None else end_s)
-        frequency_hz = measure_frequency(between.between(end_s - 6 / nominal_hz, end_s - 0.1 / nominal_hz), nominal_hz)
+        steady_part = between.between(end_s - FREQUENCY_CYCLES / nominal_hz, end_s - 0.1 / nominal_hz)
+        frequency_hz = measure_frequency(steady_part, nominal_hz)
     if onset is None:
         return None
     span = slice(max(0, onset - round(BEFORE_CYCLES * per_cycle)), onset + round(AFTER_CYCLES * per_cycle))
-    calm = onset - span.start - round(0.1 * per_cycle)
-    values = _less_standing(zero.values[:, span], calm, frequency_hz / zero.rate_hz)
-    inception = _first_stirring(values, calm, round(0.35 * per_cycle))
+    pre_fault = onset - span.start - round(0.1 * per_cycle)
+    values = _less_standing(zero.values[:, span], pre_fault, frequency_hz / zero.rate_hz)
+    inception = _inception(values, pre_fault, round(0.35 * per_cycle))
     fault = EarthFault(network, frequency_hz, zero.rate_hz, values[0], values[1:], inception, threshold)
     return Detection(
         fault,
@@ -84,9 +90,8 @@ def _onset(zero: Waveforms, frequency_hz: float, peak_v: float | None) -> int | 
         return None
     change = np.abs(moving_mean(np.median([raw[:-2], raw[1:-1], raw[2:]], axis=0), width))  # the median drops spikes
     first_cycle = voltage.values[0, : round(0.9 * per_cycle)]
-    noise = float(np.median(np.abs(np.diff(first_cycle, 2)))) / 1.65 * math.sqrt(2 / width)
-    # Off its nominal frequency a standing unbalance does not repeat exactly.
-    floor = ABOVE_NOISE * noise + 0.1 * float(np.abs(first_cycle - first_cycle.mean()).max())
+    noise = float(np.median(np.abs(np.diff(first_cycle, 2)))) / MEDIAN_SECOND_DIFFERENCE * math.sqrt(2 / width)
+    floor = ABOVE_NOISE * noise + STANDING_DRIFT * float(np.abs(first_cycle - first_cycle.mean()).max())
     least = max(floor, SMALLEST_DISPLACEMENT * peak_v) if peak_v else 5 * floor
     if not change.max() > least:
         return None
@@ -111,47 +116,46 @@ def _refuse_short_circuit(between: Waveforms, frequency_hz: float, onset_s: floa
         )
 
 
-def _less_standing(values: np.ndarray, calm: int, cycles_per_sample: float) -> np.ndarray:
-    """Take out the sinusoids and offsets that the first `calm` samples hold."""
+def _less_standing(values: np.ndarray, pre_fault: int, cycles_per_sample: float) -> np.ndarray:
+    """Take out the sinusoids and offsets that the first `pre_fault` samples hold."""
     harmonics = [order for order in _HARMONICS if order * cycles_per_sample < 0.3]
     angle = 2 * math.pi * cycles_per_sample * np.outer(np.arange(values.shape[1]), harmonics)
     basis = np.column_stack([np.cos(angle), np.sin(angle), np.ones(values.shape[1])])
-    return values - (basis @ np.linalg.lstsq(basis[:calm], values[:, :calm].T)[0]).T
+    return values - (basis @ np.linalg.lstsq(basis[:pre_fault], values[:, :pre_fault].T)[0]).T
 
 
-def _first_stirring(values: np.ndarray, calm: int, reach: int) -> int:
+def _inception(values: np.ndarray, pre_fault: int, reach: int) -> int:
     """The last sample before any channel leaves its noise for good. Currents show that sooner than the voltage."""
-    size = np.abs(values[:, calm : calm + reach])
-    limit = np.maximum(4 * values[:, :calm].std(axis=1), 0.03 * size.max(axis=1))
+    size = np.abs(values[:, pre_fault : pre_fault + reach])
+    limit = np.maximum(CLEAR * values[:, :pre_fault].std(axis=1), 0.03 * size.max(axis=1))
     onset = (size > limit[:, None]).any(axis=0)
-    return calm + int((onset[:-1] & onset[1:]).argmax()) - 1
+    return pre_fault + int((onset[:-1] & onset[1:]).argmax()) - 1
 
 
 def _faulted_phase(fault: EarthFault, phases: np.ndarray) -> str | None:
     """The phase whose voltage, over a resistance, is the current that v0 draws from the network's admittance.
 
-    It is not always the lowest: with a high resistance in an isolated network, the phase before it is lower. A fault
-    that goes out fits only a short window, and one that fits none has no phase.
+    It is not always the lowest: with a high resistance in an isolated network, the phase that lags it is lower. A
+    fault that goes out fits only a short window, and one that fits none has no phase.
     """
     for cycles in PHASE_WINDOW_CYCLES:
         window = slice(fault.inception, fault.inception + max(8, round(cycles * fault.per_cycle)))
         sizes = np.sqrt(np.mean(phases[:, window] ** 2, axis=1))
-        if cycles >= 1 and sizes.min() < 0.4 * np.median(sizes):
+        if cycles >= 1 and sizes.min() < COLLAPSED_PHASE * np.median(sizes):
             return "ABC"[int(sizes.argmin())]
-        misfits = _phase_misfits(fault, phases, window)
-        if misfits.min() < CLEAR_PHASE * np.median(misfits):
-            return "ABC"[int(misfits.argmin())]
+        residuals = _phase_residuals(fault, phases, window)
+        if residuals.min() < CLEAR_PHASE * np.median(residuals):
+            return "ABC"[int(residuals.argmin())]
     return None
 
 
-def _phase_misfits(fault: EarthFault, phases: np.ndarray, window: slice) -> np.ndarray:
+def _phase_residuals(fault: EarthFault, phases: np.ndarray, window: slice) -> np.ndarray:
+    """For each phase, the squared residual of −∫v dt = 3·Rf·(C·v0 + G·∫v0 dt + ∬v0 dt²/L), with no negative element.
+
+    v [V] is the phase's voltage and Rf [Ω] the fault's resistance. C, G and L are the whole network's.
+    """
+    from scipy.optimize import nnls
+
     basis = admittance_basis(fault, fault.voltage[window])
-    charges, count = -integral(phases[:, window]).T, basis.shape[1] - 2
-    misfits = np.sum((charges - charges.mean(axis=0)) ** 2, axis=0)
-    for size in range(1, count + 1):  # least squares with no negative element: the best fit among the subsets
-        for subset in combinations(range(count), size):
-            columns = basis[:, [*subset, -2, -1]]
-            coefficients = np.linalg.lstsq(columns, charges)[0]
-            left = np.sum((charges - columns @ coefficients) ** 2, axis=0)
-            misfits = np.where((coefficients[:size] >= 0).all(axis=0), np.minimum(misfits, left), misfits)
-    return misfits
+    basis = np.column_stack([basis, -basis[:, -2:]])  # the constant and the ramp may have either sign
+    return np.array([nnls(basis, charge, maxiter=100)[1] ** 2 for charge in -integral(phases[:, window])])
