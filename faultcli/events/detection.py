@@ -22,6 +22,7 @@ FREQUENCY_CYCLES = 6.0
 # Negative over positive sequence, in the voltage and in the current. Grid codes allow 0.02 in the voltage.
 FAULT_UNBALANCE = (0.03, 0.4)
 FAULT_CURRENT_SHARE = 0.3  # RMS, of the record's peak: a fully offset fault current has 1/(2·√2) = 0.35
+CLEARING_DROP = 2.0  # a factor in the current, beside a voltage that recovers, when a three-phase fault is cleared
 # Off nominal by a share ε, a cycle differs from the last by 2π·ε. Under half the least change, that hides no onset.
 RETRY_OFF_NOMINAL = timing.SMALLEST_VOLTAGE_CHANGE / 2 / (2 * np.pi)
 
@@ -107,5 +108,5 @@ def _starts_in_fault(terminal: Terminal, waves: Waveforms, frequency_hz: float, 
     # A wiring error unbalances the voltages or the currents, and a fault both. A three-phase one shows when it ends.
     is_unbalanced = (sizes[:, 0] > np.array(FAULT_UNBALANCE) * sizes[:, 1]).all()
     last = np.abs(steady(waves.between(waves.end_s - 1 / frequency_hz, waves.end_s), frequency_hz).phasors)
-    recovers = voltage.max() < (1 - FAULT_SAG) * last[:3].min() and current.min() > 2 * last[3:].max()
+    recovers = voltage.max() < (1 - FAULT_SAG) * last[:3].min() and current.min() > CLEARING_DROP * last[3:].max()
     return bool(is_unbalanced or recovers)

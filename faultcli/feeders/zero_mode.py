@@ -24,6 +24,7 @@ CERTAIN_DISPLACEMENT = 0.25  # no unbalance comes to this, so a record that star
 ABOVE_NOISE = 6.0  # standard deviations: every sample of a long record is a trial
 MEDIAN_SECOND_DIFFERENCE = 0.6745 * math.sqrt(6)  # of Gaussian noise, in standard deviations
 STANDING_DRIFT = 0.1  # of a standing unbalance in one cycle: 2π·Δf/f, at 0.8 Hz off 50 Hz
+RESIDUAL_ONLY_MARGIN = 5.0  # times the noise's limit, where no phase voltage gives the displacement a scale
 SHORTEST_RECORD_CYCLES = 1.4  # one before the fault, and the first transient
 SHORT_CIRCUIT_SAG = 0.15  # of a line-to-line voltage, which an earth fault leaves alone
 BEFORE_CYCLES, AFTER_CYCLES = 3.0, 4.0
@@ -92,7 +93,7 @@ def _onset(zero: Waveforms, frequency_hz: float, peak_v: float | None) -> int | 
     first_cycle = voltage.values[0, : round(0.9 * per_cycle)]
     noise = float(np.median(np.abs(np.diff(first_cycle, 2)))) / MEDIAN_SECOND_DIFFERENCE * math.sqrt(2 / width)
     floor = ABOVE_NOISE * noise + STANDING_DRIFT * float(np.abs(first_cycle - first_cycle.mean()).max())
-    least = max(floor, SMALLEST_DISPLACEMENT * peak_v) if peak_v else 5 * floor
+    least = max(floor, SMALLEST_DISPLACEMENT * peak_v) if peak_v else RESIDUAL_ONLY_MARGIN * floor
     if not change.max() > least:
         return None
     first = int((change > max(least, 0.1 * change.max())).argmax())

@@ -108,3 +108,15 @@ def test_reclose_is_onto_a_fault_if_its_current_is_large_beside_the_first_and_th
 
 def test_fault_that_spreads_to_a_second_phase_has_evolved():
     assert following((2, SAG, [11, 1, 1]), (4, [0.5, 0.5, 1], [11, 11 * np.exp(-0.5j), 1])) == [("ABG", True)]
+
+
+@pytest.mark.parametrize(("current", "refused"), [(1.7, False), (2.5, True)])
+def test_record_starts_in_a_three_phase_fault_if_the_voltage_recovers_as_the_current_drops(current, refused):
+    assert (refusal((0, 0.8, current), (4, 1, 1)) is not None) == refused
+
+
+def test_phasor_window_ends_after_four_and_a_half_cycles_or_before_the_pole_opens():
+    lasting = first((4, SAG, [9, 1, 1]))
+    assert lasting.steady_s == pytest.approx(0.09)
+    cleared = first((4, SAG, [9, 1, 1]), (7.25, 1, [0, 1, 1]))
+    assert 0.055 < cleared.steady_s < 0.065

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -78,3 +80,10 @@ def test_slow_transient_is_found_if_it_is_a_tenth_of_the_current():
     assert main_frequency(1 + 0.14 * np.cos(2 * np.pi * 270 * t)[None], 20_000) == pytest.approx(270, rel=0.08)
     with pytest.raises(UndeterminedError, match="does not oscillate"):
         main_frequency(1 + 0.07 * np.cos(2 * np.pi * 270 * t)[None], 20_000)
+
+
+def test_record_must_hold_the_papers_window():
+    fault = ringing()
+    assert capacitance(replace(fault, voltage=fault.voltage[:365], currents=fault.currents[:, :365])).feeder == 0
+    with pytest.raises(UndeterminedError, match="8 ms"):
+        capacitance(replace(fault, voltage=fault.voltage[:355], currents=fault.currents[:, :355]))

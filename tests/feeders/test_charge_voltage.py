@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -41,3 +43,11 @@ def test_record_must_be_fast_and_long_enough(enough, too_little, need):
     assert charge_voltage(earth_fault(**enough)).feeder == 0
     with pytest.raises(UndeterminedError, match=need):
         charge_voltage(earth_fault(**too_little))
+
+
+def test_sigma_covers_the_scatter_that_noise_gives():
+    fault, random = earth_fault(), np.random.default_rng(0)
+    noisy = [replace(fault, currents=fault.currents + random.normal(0, 0.05, fault.currents.shape)) for _ in range(40)]
+    evidence = [charge_voltage(item).evidence for item in noisy]
+    scatter = np.std([item["capacitance_uf"] - [-3, 1, 2] for item in evidence])
+    assert scatter < np.mean([item["capacitance_sigma_uf"] for item in evidence]) < 2.5 * scatter

@@ -41,7 +41,7 @@ def test_displacement_must_exceed_the_drift_of_a_standing_unbalance(size, found)
     assert (detected(0.13 * SOURCE[1] - size * DURING * SOURCE[0]) is not None) == found
 
 
-@pytest.mark.parametrize(("size", "found"), [(0.02, False), (0.06, True)])
+@pytest.mark.parametrize(("size", "found"), [(0.02, False), (0.04, True)])
 def test_displacement_must_stand_clear_of_the_noise(size, found):
     noise = np.random.default_rng(0).normal(0, 0.01, len(CYCLES))
     assert (detected(noise - size * DURING * SOURCE[0]) is not None) == found
@@ -65,7 +65,13 @@ def test_record_needs_more_than_the_cycle_before_the_fault():
         detected(0 * CYCLES, count=104)
 
 
-@pytest.mark.parametrize(("left", "phase"), [(0.6, "A"), (0.95, None)])
-def test_phase_that_fits_no_resistance_is_named_only_if_it_has_collapsed(left, phase):
-    # The voltage that is left on phase A is a second harmonic, which is no resistance's.
-    assert detected(DURING * (left * np.sin(4 * np.pi * CYCLES) - SOURCE[0])).phase == phase
+@pytest.mark.parametrize(("left", "order", "phase"), [(0.72, 2, "A"), (0.95, 2, None), (0.95, 3, "A")])
+def test_phase_is_named_if_it_has_collapsed_or_fits_far_better_than_the_others(left, order, phase):
+    # The voltage that is left on phase A is a harmonic. The higher its order, the less of it the integral keeps.
+    assert detected(DURING * (left * np.sin(2 * order * np.pi * CYCLES) - SOURCE[0])).phase == phase
+
+
+@pytest.mark.parametrize(("size", "found"), [(0.4, False), (0.6, True)])
+def test_residual_voltage_alone_must_move_by_half_of_its_standing_value(size, found):
+    bus = BusWaveforms(Waveforms(np.array([(1 + size * DURING) * SOURCE[1], 0 * CYCLES]), 4000), None)
+    assert (detect(bus, Network((Feeder("a", ()),)), 50, -0.25) is not None) == found

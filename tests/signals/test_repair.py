@@ -51,3 +51,14 @@ def test_clipped_sine_is_restored_exactly():
 
 def test_coarsely_quantised_peak_is_not_restored():
     assert unclipped(window(SINE.clip(-0.98, 0.98)), np.abs(SINE) > 0.98, 50) is None
+
+
+@pytest.mark.parametrize(("step", "repaired"), [(16, True), (20, False)])
+def test_repair_needs_more_samples_than_unknowns(step, repaired):
+    assert (desaturated(Waveforms(saturated(0.7)[1][None, 3::step], 6400 / step), 50) is not None) == repaired
+
+
+@pytest.mark.parametrize(("ripple", "flat"), [(0.0006, True), (0.0014, False)])
+def test_flat_top_may_ripple_by_a_thousandth(ripple, flat):
+    values = SINE.clip(-0.9, 0.9) + ripple * (np.arange(256) % 2)
+    assert clipped_samples(window(values), 50).any() == flat
