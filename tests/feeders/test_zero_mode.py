@@ -75,3 +75,8 @@ def test_phase_is_named_if_it_has_collapsed_or_fits_far_better_than_the_others(l
 def test_residual_voltage_alone_must_move_by_half_of_its_standing_value(size, found):
     bus = BusWaveforms(Waveforms(np.array([(1 + size * DURING) * SOURCE[1], 0 * CYCLES]), 4000), None)
     assert (detect(bus, Network((Feeder("a", ()),)), 50, -0.25) is not None) == found
+
+
+@pytest.mark.parametrize(("left", "phase"), [(0.5, "A"), (0.8, None)])
+def test_collapsed_phase_is_named_though_no_positive_resistance_fits_it(left, phase):
+    assert detected(DURING * (-left * np.cos(2 * np.pi * CYCLES) - SOURCE[0])).phase == phase
