@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from faultcli.files.document import to_dict
     from faultcli.grid.line_file import read_line
     from faultcli.grid.network_file import read_network
-    from faultcli.lines.locate import locate
+    from faultcli.lines.locate import locate, locate_ends
     from faultcli.lines.location import Location
     from faultcli.records.reader import read_record
 
@@ -24,6 +24,7 @@ __all__ = [
     "Location",
     "Selection",
     "locate",
+    "locate_ends",
     "read_line",
     "read_network",
     "read_record",
@@ -37,6 +38,7 @@ _MODULES = {
     "Location": "lines.location",
     "Selection": "feeders.selection",
     "locate": "lines.locate",
+    "locate_ends": "lines.locate",
     "read_line": "grid.line_file",
     "read_network": "grid.network_file",
     "read_record": "records.reader",

@@ -71,6 +71,12 @@ def rewired(record, gains=(1, 1, 1, 1, 1, 1), order=(0, 1, 2)):
     return with_samples(record, values[[*order, *(3 + k for k in order)]])
 
 
+def mirrored(line):
+    """The same line, described from its other end."""
+    local, remote = replace(line.remote, name="local"), replace(line.local, name="remote")
+    return replace(line, sections=line.sections[::-1], local=local, remote=remote)
+
+
 def codes(result):
     return {notice.code for notice in result.warnings}
 

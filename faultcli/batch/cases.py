@@ -8,7 +8,6 @@ from msgspec import Meta, structs
 
 from faultcli.errors import InputError
 from faultcli.events.measurement import FILTERS
-from faultcli.events.recording import EndName
 from faultcli.feeders import table as feeder_methods
 from faultcli.files.toml import NonNegative, Table, load_toml
 from faultcli.locators import table as locators
@@ -36,7 +35,7 @@ class Expectation(Table):
 class Case(Table, kw_only=True):
     name: str
     records: Annotated[tuple[str, ...], Meta(min_length=1)]
-    ends: tuple[EndName, ...] | None = None  # of each record; by default the first is local and the second remote
+    ends: tuple[str, ...] | None = None  # of each record; by default the first is local and the second remote
     line: str | None = None
     network: str | None = None
     method: str = "auto"

@@ -7,12 +7,12 @@ from typing import Any
 
 from faultcli.batch.cases import Case, read_cases
 from faultcli.errors import FaultcliError
-from faultcli.events.recording import END_NAMES
 from faultcli.feeders.select import select_feeder
 from faultcli.files.document import to_dict
 from faultcli.grid.line_file import read_line
 from faultcli.grid.network_file import read_network
-from faultcli.lines.locate import locate
+from faultcli.grid.parts import LOCAL, REMOTE
+from faultcli.lines.locate import by_end, locate_ends
 from faultcli.notices import Notice
 from faultcli.records.reader import read_record
 
@@ -89,7 +89,5 @@ def _analyse(folder: Path, case: Case, inputs: list[Path], reading: dict[str, An
     inputs += [file for record in records for file in record.files]
     if case.network:
         return to_dict(select_feeder(records[0], read_network(system), method=case.method))
-    local, remote = (
-        [r for r, end in zip(records, case.ends or END_NAMES, strict=False) if end == name] for name in END_NAMES
-    )
-    return to_dict(locate(local, remote, read_line(system), method=case.method, filter=case.filter))
+    ends = by_end(zip(case.ends or (LOCAL, REMOTE), records, strict=False))
+    return to_dict(locate_ends(ends, read_line(system), method=case.method, filter=case.filter))

@@ -108,7 +108,7 @@ def _library(folder: Path) -> list[tuple[list[str], System]]:
         if "voltage_kv" in keys or not keys.keys() & {"section", "feeder"}:
             continue  # a scenario or a cases file
         line = read_line(path) if "section" in keys else None
-        stations = tuple(filter(None, (line.local.station, line.remote.station))) if line else ()
+        stations = tuple(filter(None, (end.station for end in line.ends.values()))) if line else ()
         name = [word for word in words(path.stem) if word not in ("line", "network")] or words(path.parent.name)
         found.append((name, System(str(path), line is None, stations)))
     if not found:

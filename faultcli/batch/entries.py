@@ -7,9 +7,10 @@ from pathlib import Path
 
 from faultcli.batch.discovery import Found, System, words
 from faultcli.errors import FaultcliError
-from faultcli.events.recording import END_NAMES, LOWEST_WAVE_RATE_HZ, EndName, same_station
+from faultcli.events.recording import is_wave_rate
 from faultcli.grid.line import Line
 from faultcli.grid.line_file import read_line
+from faultcli.grid.stations import same_station
 from faultcli.records.reader import read_heading
 
 RESULTS_HEADER = b"records,status,"  # of batch's own CSV output, which is no record
@@ -22,7 +23,7 @@ class Entry:
     path: str
     system: str = ""
     is_network: bool = False
-    end: EndName | None = None
+    end: str | None = None
     station: str = ""
     time_ns: int | None = None
     is_wave: bool = False
@@ -63,7 +64,7 @@ def _entries(found: Found, lines: dict[str, Line], encoding: str | None, rate_hz
     entries = []
     for system in systems:
         end, family = (None, "") if system.is_network else _end(found, heading.station, line_of(system))
-        is_wave = heading.rate_hz >= 0.98 * LOWEST_WAVE_RATE_HZ
+        is_wave = is_wave_rate(heading.rate_hz)
         entries.append(
             Entry(found.path, system.path, system.is_network, end, heading.station, heading.time_ns, is_wave, family)
         )
@@ -81,10 +82,10 @@ def _is_no_record(found: Found, lines: list[Line]) -> bool:
         return False  # reading it will say why
 
 
-def _end(found: Found, station: str, line: Line) -> tuple[EndName | None, str]:
+def _end(found: Found, station: str, line: Line) -> tuple[str | None, str]:
     """By the record's station; else by `local`, `remote` or a station's name in its path; else by elimination."""
-    stations = {name: getattr(line, name).station for name in END_NAMES}
-    marks = [(name, f" {' '.join(words(mark))} ") for name in END_NAMES for mark in (name, stations[name]) if mark]
+    stations = {name: end.station for name, end in line.ends.items()}
+    marks = [(name, f" {' '.join(words(mark))} ") for name in stations for mark in (name, stations[name]) if mark]
     # The named folder's own name counts, as in `batch local/ remote/`, but not the folders above it.
     above = os.path.dirname(os.path.abspath(found.root))
     family, by_path = [], None
@@ -95,7 +96,7 @@ def _end(found: Found, station: str, line: Line) -> tuple[EndName | None, str]:
             text = text.replace(mark, " ")
         family.append(text.strip())
         by_path = named[0] if len(named) == 1 else by_path
-    by_station = [name for name in END_NAMES if same_station(station, stations[name])]
-    unnamed = [name for name in END_NAMES if not stations[name]]
+    by_station = [name for name in stations if same_station(station, stations[name])]
+    unnamed = [name for name in stations if not stations[name]]
     by_elimination = unnamed[0] if station and len(unnamed) == 1 else None
     return by_station[0] if len(by_station) == 1 else by_path or by_elimination, "/".join([above, *family])

@@ -12,9 +12,9 @@ from faultcli.files.toml import FORMAT_VERSION
 from faultcli.grid.line import Line
 from faultcli.grid.line_file import read_line
 from faultcli.grid.network_file import read_network
-from faultcli.lines.locate import locate
+from faultcli.lines.locate import locate_ends
 from faultcli.lines.location import Location
-from faultcli.lines.summaries import summarise_line
+from faultcli.lines.summary import summarise_line
 from faultcli.notices import Notice
 from faultcli.records.reader import read_record
 from faultcli.records.record import Record
@@ -96,11 +96,11 @@ class _Work:
     def _confirm(self, pair: tuple[int, int]) -> Location | None:
         """The pair's result, unless its waveforms are not those of one event."""
         sides = [self._task.sides[k] for k in pair]
-        local, remote = ([self._records[path] for path in self._readable(side)] for side in sides)
-        if not (local and remote):
+        ends = {side.first.end or "": [self._records[path] for path in self._readable(side)] for side in sides}
+        if not all(ends.values()):
             return None
         try:
-            location = locate(local, remote, self._line(sides[0]), filter=self._settings.filter)
+            location = locate_ends(ends, self._line(sides[0]), filter=self._settings.filter)
         except FaultcliError:
             return None  # each end is tried alone, and the one at fault is then listed
         if not any(notice.code == "different_events" for notice in location.warnings):
@@ -124,8 +124,7 @@ class _Work:
             line = self._line(side)
             if side.first.end is None:
                 return self._row(Location("undetermined", summarise_line(line), _WHICH_END), paths, side)
-            local, remote = (records, None) if side.first.end == "local" else (None, records)
-            location = locate(local, remote, line, filter=self._settings.filter)
+            location = locate_ends({side.first.end: records}, line, filter=self._settings.filter)
         except FaultcliError as error:
             return failure(paths, str(error))
         return self._row(replace(location, warnings=(*location.warnings, *self._notices.get(index, ()))), paths, side)

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from faultcli.errors import UsageError
-from faultcli.grid.line import KM_PER_MILE, Line, Section, Tolerances
+from faultcli.grid.line import Line
 from faultcli.grid.line_file import polar, read_line
+from faultcli.grid.parts import KM_PER_MILE, Section, Tolerances
 from faultcli.notices import Notice
 
 X1_OHM_PER_KM = (0.03, 2.0)  # from a large cable at 16.7 Hz to a thin rural line

@@ -18,7 +18,8 @@ from faultcli.cli.options import (
 )
 from faultcli.cli.output import print_result, write_pictures
 from faultcli.errors import UndeterminedError, UsageError
-from faultcli.lines.locate import locate as locate_fault
+from faultcli.grid.parts import LOCAL, REMOTE
+from faultcli.lines.locate import by_end, locate_ends
 from faultcli.locators.table import METHODS
 from faultcli.records.reader import read_record
 from faultcli.reports.machine import location_csv
@@ -26,8 +27,16 @@ from faultcli.reports.wording import Distances
 
 
 @click.command()
-@click.argument("local", type=FILE)
+@click.argument("local", type=FILE, required=False)
 @click.argument("remote", type=FILE, required=False)
+@click.option(
+    "--end",
+    "named",
+    type=(str, FILE),
+    multiple=True,
+    metavar="NAME RECORD",
+    help="A record of the end NAME: local, remote or a tap's name. Repeatable.",
+)
 @click.option("--line", "line_path", type=FILE, metavar="FILE", help="The line file.")
 @click.option("--length", type=LENGTH, metavar="KM", help="Without a line file: the line's length (or 75mi).")
 @click.option(
@@ -43,8 +52,9 @@ from faultcli.reports.wording import Distances
 @picture_options
 @reading_options
 def locate(
-    local: Path,
+    local: Path | None,
     remote: Path | None,
+    named: tuple[tuple[str, Path], ...],
     line_path: Path | None,
     length: float | None,
     z1: str | None,
@@ -59,22 +69,30 @@ def locate(
     report: Path | None,
     **reading: Any,
 ) -> None:
-    """Locate a fault from the records of one or both ends of a line.
+    """Locate a fault from the records of any of a line's ends.
+
+    Distances count from the line's local end, whichever ends have records.
 
     \b
     Examples:
       faultcli locate local.cfg remote.cfg --line line.toml
       faultcli locate local.cfg remote.cfg --line line.toml --method all
       faultcli locate local.cfg remote.cfg --line line.toml --report crew.html
+      faultcli locate --end remote remote.cfg --line line.toml
+      faultcli locate relay.cfg --end local waves.cfg --line line.toml
       faultcli locate local.cfg --length 120 --z1 43.8@80 --z0 132@79.6
     """
+    given = [*((end, path) for end, path in ((LOCAL, local), (REMOTE, remote)) if path), *named]
+    if not given:
+        raise UsageError("give a record: as LOCAL, or with --end NAME RECORD")
     line, notices = line_from_options(line_path, length, z1, z0)
+    for name, _ in named:
+        if name not in line.ends:
+            raise UsageError(f"--end {name}: the line has no such end; its ends are {', '.join(line.ends)}")
     if actual is not None and actual > line.length_km:
         raise UsageError(f"--actual {actual:g} is beyond the line's {line.length_km:g} km")
-    records = [read_record(path, **reading) for path in (local, remote) if path]
-    location = locate_fault(
-        records[0], records[1:], line, method=method, filter=filter_name, actual_km=actual, circuit=circuit
-    )
+    records = [(end, read_record(path, **reading)) for end, path in given]
+    location = locate_ends(by_end(records), line, method=method, filter=filter_name, actual_km=actual, circuit=circuit)
     location = replace(location, warnings=(*notices, *location.warnings))
 
     def table(console: Any) -> Any:
@@ -83,6 +101,6 @@ def locate(
         return location_table(location, Distances(units), method == "all", console.options.ascii_only)
 
     print_result(location, output_format, table, lambda document: location_csv(document, method == "all"))
-    write_pictures(location, plot, report, [*line.files, *(file for item in records for file in item.files)], units)
+    write_pictures(location, plot, report, [*line.files, *(file for _, item in records for file in item.files)], units)
     if location.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

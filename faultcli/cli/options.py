@@ -36,7 +36,7 @@ class _Kilometres(Number):
     """Kilometres, or miles with the suffix mi."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        from faultcli.grid.line import KM_PER_MILE
+        from faultcli.grid.parts import KM_PER_MILE
 
         text = str(value).strip().lower()
         return super().convert(text.removesuffix("mi").removesuffix("km"), param, ctx) * (
@@ -98,5 +98,5 @@ circuit_option = click.option(
     "--circuit",
     type=click.IntRange(1),
     metavar="N",
-    help="Which circuit of the (local) record, as `info` numbers them. Default: the most disturbed.",
+    help="Which circuit of the (first end's) record, as `info` numbers them. Default: the most disturbed.",
 )

@@ -6,8 +6,9 @@ import numpy as np
 
 from faultcli.errors import InputError, UndeterminedError, UsageError
 from faultcli.events.detection import find_disturbance, power_frequency
+from faultcli.events.direction import forward_cosine
 from faultcli.events.disturbance import Disturbance
-from faultcli.grid.line import End
+from faultcli.grid.parts import End
 from faultcli.notices import Notice
 from faultcli.records.naming import Triple, find_triples, quantity_of
 from faultcli.records.pairing import voltages_for
@@ -42,16 +43,16 @@ class Circuit:
         return self.disturbance.fault_type if self.disturbance and self.disturbance.is_fault else None
 
     @property
-    def change(self) -> np.ndarray:
+    def superimposed(self) -> np.ndarray:
         """What the disturbance added to each current [A]."""
         currents = self.disturbance.rough_currents if self.disturbance else None
         return np.zeros(3) if currents is None else currents[1] - currents[0]
 
     @property
     def is_reverse(self) -> bool:
-        """Whether the change in current comes out of the line, which makes the voltage change lead it."""
+        """Whether the disturbance lies behind it."""
         voltages = self.disturbance.rough_voltages if self.disturbance else None
-        return voltages is not None and bool(((voltages[1] - voltages[0]) @ self.change.conj()).imag > 0)
+        return voltages is not None and forward_cosine(voltages[1] - voltages[0], self.superimposed) < 0
 
 
 def list_circuits(record: Record) -> list[Circuit]:
@@ -82,7 +83,9 @@ def survey(record: Record, stated_hz: float | None = None) -> list[Circuit]:
         triple = circuit.currents or circuit.voltages
         assert triple is not None
         size = (
-            float(np.abs(circuit.change).max()) if circuit.disturbance else swing(record, triple, primary=True) * 1e-9
+            float(np.abs(circuit.superimposed).max())
+            if circuit.disturbance
+            else swing(record, triple, primary=True) * 1e-9
         )
         return triple.measured, circuit.fault_type is not None, not triple.auxiliary, size
 
@@ -90,30 +93,29 @@ def survey(record: Record, stated_hz: float | None = None) -> list[Circuit]:
 
 
 def choose_wiring(
-    record: Record, end: End, table: str, stated_hz: float | None, number: int | None, notices: list[Notice]
-) -> Wiring:
+    record: Record, end: End, stated_hz: float | None, number: int | None
+) -> tuple[Wiring, tuple[Notice, ...]]:
     """The channels of a line's end: those that the line file names, else circuit `number`, else the faulted one."""
-    voltages = resolve_phases(record, end.voltages, f"[{table}] voltages") if end.voltages else None
-    currents = resolve_phases(record, end.currents, f"[{table}] currents") if end.currents else None
+    voltages = resolve_phases(record, end.voltages, f"[{end.name}] voltages") if end.voltages else None
+    currents = resolve_phases(record, end.currents, f"[{end.name}] currents") if end.currents else None
     if voltages and currents:
-        return Wiring(voltages, currents)
+        return Wiring(voltages, currents), ()
     circuits = list_circuits(record)
     if currents:
         named = Triple("current", tuple(signal[0][1] for signal in currents), "")
         match = next((c.voltages for c in circuits if c.currents and c.currents.indexes == named.indexes), None)
         match = match or voltages_for(named, [c.voltages for c in circuits if c.voltages])
-        return Wiring(single_channels(match.indexes) if match else None, currents)
+        return Wiring(single_channels(match.indexes) if match else None, currents), ()
     if not circuits or not circuits[0].currents:
-        raise InputError(f"{record.source}: no three phase currents found; {how_to_name(record, table, 'currents')}")
-    chosen = circuits[0]
-    if number or len(circuits) > 1:
-        chosen = _choose(record, survey(record, stated_hz), table, number)
-        if not number:
-            message = (
-                f"{record.source} holds {len(circuits)} circuits; the most disturbed is used: {_names(record, chosen)}"
-            )
-            notices.append(Notice("circuit_chosen", message))
-    return Wiring(voltages or chosen.wiring.voltages, chosen.wiring.currents)
+        raise InputError(f"{record.source}: no three phase currents found; {how_to_name(record, end.name, 'currents')}")
+    chosen = (
+        _choose(record, survey(record, stated_hz), end.name, number) if number or len(circuits) > 1 else circuits[0]
+    )
+    wiring = Wiring(voltages or chosen.wiring.voltages, chosen.wiring.currents)
+    if number or len(circuits) == 1:
+        return wiring, ()
+    message = f"{record.source} holds {len(circuits)} circuits; the most disturbed is used: {_names(record, chosen)}"
+    return wiring, (Notice("circuit_chosen", message),)
 
 
 def how_to_name(record: Record, table: str, key: str) -> str:
@@ -131,7 +133,7 @@ def numbered(record: Record, circuits: list[Circuit], number: int) -> Circuit:
 
 def rivals_of_first(circuits: list[Circuit]) -> list[Circuit]:
     """The other circuits of a survey that may as well be the faulted line, or a part of it."""
-    size = np.abs(circuits[0].change).max()
+    size = np.abs(circuits[0].superimposed).max()
     return [
         circuit
         for circuit in circuits[1:]
@@ -139,7 +141,7 @@ def rivals_of_first(circuits: list[Circuit]) -> list[Circuit]:
         and circuit.currents
         and circuit.currents.measured
         and not circuit.currents.auxiliary
-        and np.abs(circuit.change).max() > RIVAL_SHARE * size
+        and np.abs(circuit.superimposed).max() > RIVAL_SHARE * size
         and not circuit.is_reverse
         and not _is_part_or_copy(circuit, circuits)
     ]
@@ -149,13 +151,14 @@ def _choose(record: Record, circuits: list[Circuit], table: str, number: int | N
     if number:
         return numbered(record, circuits, number)
     first, rivals = circuits[0], rivals_of_first(circuits)
-    size = np.abs(first.change).max()
-    if first.is_reverse and len(rivals) == 1 and np.abs(rivals[0].change).max() > (1 - SAME_CURRENT) * size:
+    size = np.abs(first.superimposed).max()
+    if first.is_reverse and len(rivals) == 1 and np.abs(rivals[0].superimposed).max() > (1 - SAME_CURRENT) * size:
         return rivals[0]  # the same current enters the bus by one line and leaves by the faulted one
     if not rivals:
         return first
     options = "; ".join(
-        f"{circuits.index(c) + 1}: {_names(record, c)} ({np.abs(c.change).max():,.0f} A)" for c in [first, *rivals]
+        f"{circuits.index(c) + 1}: {_names(record, c)} ({np.abs(c.superimposed).max():,.0f} A)"
+        for c in [first, *rivals]
     )
     raise InputError(
         f"{record.source}: more than one circuit feeds the fault. {options}. Choose one with --circuit, or set "
@@ -172,12 +175,12 @@ def _is_part_or_copy(circuit: Circuit, circuits: list[Circuit]) -> bool:
     def aligned(other: Circuit) -> np.ndarray:
         assert whole.disturbance is not None and other.disturbance is not None
         lead_s = whole.disturbance.inception_s - other.disturbance.inception_s
-        return other.change * np.exp(2j * np.pi * whole.disturbance.frequency_hz * lead_s)
+        return other.superimposed * np.exp(2j * np.pi * whole.disturbance.frequency_hz * lead_s)
 
-    rest = whole.change - aligned(circuit)
-    # A line that brings the rest to the bus flows backward, so it is no second breaker.
+    rest = whole.superimposed - aligned(circuit)
+    # A line that brings the rest to the bus is reverse, so it is no second breaker.
     others = [aligned(c) for c in circuits[1:] if c is not circuit and c.disturbance and not c.is_reverse]
-    return any(np.abs(rest - other).max() < SAME_CURRENT * np.abs(whole.change).max() for other in [0.0, *others])
+    return any(np.abs(rest - other).max() < SAME_CURRENT * np.abs(whole.superimposed).max() for other in [0.0, *others])
 
 
 def _names(record: Record, circuit: Circuit) -> str:

@@ -1,16 +1,17 @@
-"""Preparing an event once for the travelling-wave methods."""
+"""Finding each end's first wave front, and the reflections that follow it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
+from faultcli.events.end_waves import EndWaves
 from faultcli.events.recording import LOWEST_WAVE_RATE_HZ, Recording
 from faultcli.grid.line import Line
-from faultcli.locators.estimate import Estimate
-from faultcli.locators.travelling_wave.wave_event import EndWaves, WaveEvent
+from faultcli.grid.route import Route
 from faultcli.records.clock import split_time_zones
 from faultcli.records.terminal import Terminal
 from faultcli.signals import fronts
@@ -34,7 +35,7 @@ _MOST_BURSTS = 30
 class WavesSeen:
     """What one end saw."""
 
-    end: Recording
+    recording: Recording
     terminal: Terminal
     waves: EndWaves
     scales: Scales
@@ -63,51 +64,45 @@ class _Burst:
 
 
 @dataclass(frozen=True, eq=False)
-class WaveStudy:
-    seen: tuple[WavesSeen, ...]
-    problems: dict[str, str]  # why an end has no fronts
+class Fronts:
+    """By the ends' names."""
 
-    def event(self, line: Line, ends: int, impedance: Estimate | None) -> tuple[WaveEvent, bool]:
-        """What a method for so many ends is given, and whether that is seen from the remote end."""
-        if len(self.seen) < ends:
-            raise UndeterminedError(next(iter(self.problems.values())))
-        if self.seen[0].end.name == "remote":
-            mirrored = impedance.mirrored(line.length_km) if impedance else None
-            return WaveEvent(line.reversed, self.seen[0].waves, None, mirrored), True
-        return WaveEvent(line, self.seen[0].waves, self.seen[1].waves if ends == 2 else None, impedance), False
+    seen: dict[str, WavesSeen]
+    problems: dict[str, str]  # why an end has none
 
 
-def study_waves(offered: list[Recording], line: Line) -> WaveStudy:
-    """The first front and its echoes at each end that has one."""
+def find_fronts(offered: Iterable[Recording], line: Line) -> Fronts:
+    """The first front and its reflections at each end that has one."""
     ends, candidates, problems = [], [], dict[str, str]()
     for end in offered:
         try:
-            candidates.append(_bursts(end, line if end.name == "local" else line.reversed))
+            candidates.append(_bursts(end, line.route(end.name)))
             ends.append(end)
         except UndeterminedError as error:
             problems[end.name] = str(error)
     if not ends:
-        return WaveStudy((), problems)
+        return Fronts({}, problems)
+    transit_s = max(float(line.route(end.name).edges_s[-1]) for end in ends)
 
-    def is_one_event(pair: tuple[_Burst, ...]) -> bool:
-        gap_s, _ = split_time_zones(pair[0].time_ns - pair[-1].time_ns)
-        return abs(gap_s) < 1.1 * line.edges_s[-1] + 2 * fronts.SEARCH_S
+    def is_one_event(group: tuple[_Burst, ...]) -> bool:
+        gaps_s = [split_time_zones(one.time_ns - other.time_ns)[0] for one, other in combinations(group, 2)]
+        return all(abs(gap_s) < 1.1 * transit_s + 2 * fronts.SEARCH_S for gap_s in gaps_s)
 
     chosen = next(filter(is_one_event, product(*candidates)), tuple(bursts[0] for bursts in candidates))
-    scale_s = max(burst.scales.timing_scale_s() for burst in chosen)  # one for both ends, so that its bias cancels
-    return WaveStudy(tuple(_read(end, burst, scale_s, line) for end, burst in zip(ends, chosen, strict=True)), problems)
+    scale_s = max(burst.scales.timing_scale_s() for burst in chosen)  # one for all ends, so that its bias cancels
+    return Fronts({end.name: _read(end, burst, scale_s) for end, burst in zip(ends, chosen, strict=True)}, problems)
 
 
-def _bursts(end: Recording, line: Line) -> list[_Burst]:
+def _bursts(end: Recording, route: Route) -> list[_Burst]:
     if not end.supports_waves:
         rate_hz = max(terminal.rate_hz for terminal in end.segments)
         raise UndeterminedError(
             f"{end.record.source} is sampled at {rate_hz / 1e3:.4g} kHz, and travelling waves need "
             f"{LOWEST_WAVE_RATE_HZ / 1e3:.0f} kHz or more"
         )
-    transit_s, found = float(line.edges_s[-1]), []
+    transit_s, found = float(route.edges_s[-1]), []
     for terminal in end.fast_segments:
-        waves, surge_ohm = Waveforms(despiked(terminal.values), terminal.rate_hz), _surge_impedance(line)
+        waves, surge_ohm = Waveforms(despiked(terminal.values), terminal.rate_hz), _surge_impedance(route)
         times = fronts.bursts(waves.rows(slice(-3, None)))
         if terminal.wiring.voltages:  # at a bare bus the front is in the voltage alone
             times = sorted(times + fronts.bursts(waves.rows(slice(3))))
@@ -177,7 +172,7 @@ def _reflection(wave: _Burst, current: Scales) -> float | None:
     return min(1.0, 1 - 2 * share)
 
 
-def _read(end: Recording, burst: _Burst, scale_s: float, line: Line) -> WavesSeen:
+def _read(end: Recording, burst: _Burst, scale_s: float) -> WavesSeen:
     scales, timing_level, finest = burst.scales, burst.level, burst.first
 
     def same_front(level: int) -> Front | None:
@@ -191,7 +186,8 @@ def _read(end: Recording, burst: _Burst, scale_s: float, line: Line) -> WavesSee
     echoes, least = scales.echoes(level, first)
     main = scales.main_front_after(arrival)
     waves = EndWaves(
-        arrival_ns=burst.terminal.start_ns + round((arrival.time_s - getattr(line, end.name).ct_delay_s) * 1e9),
+        name=end.name,
+        arrival_ns=burst.terminal.start_ns + round((arrival.time_s - end.end.ct_delay_s) * 1e9),
         sigma_s=arrival.sigma_s,
         pattern=burst.pattern,
         mode=_MODES[burst.mode],
@@ -207,8 +203,8 @@ def _read(end: Recording, burst: _Burst, scale_s: float, line: Line) -> WavesSee
     return WavesSeen(end, burst.terminal, waves, scales, level, first)
 
 
-def _surge_impedance(line: Line) -> float:
-    section = line.sections[0]
+def _surge_impedance(route: Route) -> float:
+    section = route.sections[0]
     if not (section.c1 or section.wave_speed_km_per_s):
         return TYPICAL_SURGE_OHM[section.kind]
-    return section.z1.imag / (2 * math.pi * line.frequency_hz) * line.wave_speed(section)
+    return section.z1.imag / (2 * math.pi * route.frequency_hz) * route.wave_speed(section)

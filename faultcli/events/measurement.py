@@ -7,6 +7,7 @@ import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.disturbance import Disturbance
+from faultcli.events.phasors import EndPhasors
 from faultcli.notices import Notice
 from faultcli.records.wiring import Wiring
 from faultcli.signals.modal import best_fits
@@ -44,13 +45,10 @@ class Measurement:
         ]
 
     @property
-    def values(self) -> np.ndarray:
-        """[before or during, set, phase]"""
-        return np.array([self.before.phasors, self.during.phasors]).reshape(2, -1, 3)
-
-    @property
-    def sigma(self) -> np.ndarray:
-        return np.array([self.before.sigma, self.during.sigma]).reshape(2, -1, 3)
+    def phasors(self) -> EndPhasors:
+        """For an end with both voltages and currents."""
+        values, sigma = (self.before.phasors, self.during.phasors), (self.before.sigma, self.during.sigma)
+        return EndPhasors(np.reshape(values, (2, 2, 3)), np.reshape(sigma, (2, 2, 3)))
 
 
 def measure(disturbances: list[Disturbance], frequency_hz: float, filter_name: str) -> list[Measurement]:

@@ -1,30 +1,33 @@
-"""One end of a line: a record's waveforms, on the right channels."""
+"""A record as one end of a line: its waveforms, on the right channels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from faultcli.errors import InputError
 from faultcli.events.circuits import choose_wiring
+from faultcli.events.correction import Correction
 from faultcli.events.detection import SHORTEST_RECORD_CYCLES, power_frequency
-from faultcli.grid.line import End, Line
+from faultcli.grid.parts import End
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal, terminals
 from faultcli.records.wiring import Wiring
 
-EndName = Literal["local", "remote"]
-END_NAMES: tuple[EndName, ...] = ("local", "remote")
 LOWEST_WAVE_RATE_HZ = 500e3  # one sample is then 300 m
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    name: EndName
+    end: End
     record: Record
     wiring: Wiring
     segments: list[Terminal]
     nominal_hz: float
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.end.name
 
     @property
     def has_clock(self) -> bool:
@@ -33,7 +36,7 @@ class Recording:
 
     @property
     def fast_segments(self) -> list[Terminal]:
-        return [terminal for terminal in self.segments if terminal.rate_hz >= 0.98 * LOWEST_WAVE_RATE_HZ]
+        return [terminal for terminal in self.segments if is_wave_rate(terminal.rate_hz)]
 
     @property
     def supports_waves(self) -> bool:
@@ -44,51 +47,32 @@ class Recording:
         longest_s = max(terminal.duration_s for terminal in self.segments)
         return bool(self.wiring.voltages) and longest_s * self.nominal_hz >= SHORTEST_RECORD_CYCLES
 
-
-def same_station(name: str, other: str | None) -> bool:
-    """Whatever the case and the punctuation."""
-    return bool(name and other) and _letters(name) == _letters(other or "")
+    def corrected(self, correction: Correction) -> "Recording":
+        return replace(self, segments=[replace(t, values=correction.of_samples(t.values)) for t in self.segments])
 
 
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold())) or name
+def is_wave_rate(rate_hz: float) -> bool:
+    return rate_hz >= 0.98 * LOWEST_WAVE_RATE_HZ  # a rate that is taken from rounded time stamps can fall just short
 
 
-def open_ends(
-    name: EndName, records: Sequence[Record], line: Line, circuit: int | None, notices: list[Notice]
-) -> list[Recording]:
-    """An end's records. The channels that the line file names need be in only one of them."""
-    stated_hz, described = line.frequency_hz if line.states_frequency else None, getattr(line, name)
-
-    def opened(record: Record, end: End) -> Recording:
-        wiring = choose_wiring(record, end, name, stated_hz, circuit, notices)
-        segments, repairs = terminals(record, wiring, end.vt_ratio, end.ct_ratio)
-        notices.extend(repairs)
-        return Recording(name, record, wiring, segments, power_frequency(record, segments[0], stated_hz, notices))
-
-    notices += _station_notices(name, records[0], line)
-    ends, others = [], []
-    for record in records:
+def open_end(
+    end: End, records: Sequence[Record], stated_hz: float | None, circuit: int | None
+) -> tuple[Recording, ...]:
+    """An end's records, in an order of their own. The channels that the line file names need be in only one of them."""
+    opened, others = [], []
+    for record in sorted(records, key=lambda r: (r.samples / (r.time[-1] - r.time[0] + 1e-30), r.start_ns, r.source)):
         try:
-            ends.append(opened(record, described))
+            opened.append(_opened(end, record, stated_hz, circuit))
         except InputError:
             others.append(record)
             if len(others) == len(records):
                 raise
-    return ends + [opened(record, replace(described, voltages=None, currents=None)) for record in others]
+    unnamed = replace(end, voltages=None, currents=None)
+    return (*opened, *(_opened(unnamed, record, stated_hz, circuit) for record in others))
 
 
-def is_other_station(record: Record, end: End) -> bool:
-    """Whether a record names a station that is plainly not this end's. One name may be a longer form of the other."""
-    one, other = _letters(record.station), _letters(end.station or "")
-    return one not in other and other not in one
-
-
-def _station_notices(name: EndName, record: Record, line: Line) -> list[Notice]:
-    end, opposite = (line.local, line.remote) if name == "local" else (line.remote, line.local)
-    if not is_other_station(record, end):
-        return []
-    given = f"{record.source} is from {record.station}, but the {name} end is {end.station}"
-    if same_station(record.station, opposite.station):
-        return [Notice("ends_swapped", f"{given}; the distance may count from the other end")]
-    return [Notice("station_mismatch", f"{given}; the record may be of another line")]
+def _opened(end: End, record: Record, stated_hz: float | None, circuit: int | None) -> Recording:
+    wiring, chosen = choose_wiring(record, end, stated_hz, circuit)
+    segments, notices = terminals(record, wiring, end.vt_ratio, end.ct_ratio)
+    nominal_hz = power_frequency(record, segments[0], stated_hz, notices)
+    return Recording(end, record, wiring, segments, nominal_hz, (*chosen, *notices))

@@ -1,15 +1,15 @@
 """Checks of one end's phasors. A transmission line is balanced before a fault, so unbalance then is the wiring's."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
 from itertools import permutations
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.recording import Recording
+from faultcli.events.correction import Correction
+from faultcli.events.observation import LEAST_LOAD, Observation
+from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
 from faultcli.grid.line import Line
-from faultcli.lines.zone import clear_change
-from faultcli.locators.impedance.phasor_event import BEFORE, DURING, EndPhasors, I, V
 from faultcli.notices import Notice
 from faultcli.records.naming import is_line_to_line
 from faultcli.records.units import parse_unit, stated_ratio
@@ -17,17 +17,20 @@ from faultcli.signals.fault_type import residual_share
 from faultcli.signals.signature import DEAD
 
 MEASURABLE = 30.0  # standard deviations: enough to read a phasor's size to 3 % and its angle to 2 degrees
-LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own errors rule
 # How far one phase may stand from the other two before its ratio is in doubt. Currents are less balanced by nature.
 RATIO_LIMITS = (0.05, 0.25)
+DEAD_PHASE = 0.3  # of the other two: coupling from them can give a dead input this much
 BALANCED = 0.12  # residual over positive sequence, once sizes are equal: angles within about ten degrees
-SHAPED_CHANGE = 0.01  # of the voltage
-ALIKE, UNLIKE = 0.96, 0.8  # coherence of two three-phase patterns
+SHAPED_VOLTAGE = 0.01  # of the voltage: a smaller superimposed one has the shape of the VTs' errors
+# Coherence of two three-phase patterns. Those of neighbouring fault types have 0.87, and those of other phases 0.5.
+ALIKE, UNLIKE = 0.96, 0.8
 LOWEST_PRIMARY_V = 1000.0  # phase to earth; VT secondaries give 58 to 120 V
 HIGH_VOLTAGE_V, HIGHEST_SECONDARY_A = 20e3, 50.0  # no fault at such a voltage draws so little from every end
-LOWEST_PRIMARY_OHM_PER_KM = 0.08
+LOWEST_PRIMARY_OHM_PER_KM = 0.08  # a large cable's reactance
+KINDS = ("vt", "ct")  # by quantity, as the warnings' codes have them
 _FLIPS = np.vstack([np.ones(3), 1 - 2 * np.eye(3)])  # of no phase, and of each one
-_KINDS = (("vt", "voltage"), ("ct", "current"))
+
+Finding = tuple[Correction, tuple[Notice, ...]]
 
 
 class DeadInputError(UndeterminedError):
@@ -38,56 +41,33 @@ class DeadInputError(UndeterminedError):
         self.code = code
 
 
-@dataclass(frozen=True, eq=False)
-class CheckedEnd:
-    phasors: EndPhasors  # rotating A-B-C
-    order: tuple[int, ...]  # which of the record's phases each of those is
-
-    @property
-    def was_dead(self) -> bool:
-        """Whether the line had no voltage before the fault, as when it is closed onto one."""
-        return _was_dead(self.phasors)
-
-    @property
-    def carries_load(self) -> bool:
-        """Whether real power flowed before the fault. An open-ended line takes only charging current."""
-        voltages, currents = self.phasors.values[BEFORE]
-        power = voltages @ currents.conj()
-        least = LEAST_LOAD * np.abs(self.phasors.values[:, I]).max() * np.abs(voltages).sum()
-        return bool(abs(power.real) > max(least, abs(power.imag) / 4))
-
-
-def check_end(end: Recording, phasors: EndPhasors, line: Line, notices: list[Notice]) -> CheckedEnd:
-    """Correct what the evidence leaves no doubt of."""
-    size = np.abs(phasors.values)
-    if size[:, V].max() <= MEASURABLE / 3 * phasors.sigma[BEFORE, V].max():
+def check_end(end: Observation, line: Line) -> Finding:
+    """What makes the phases alike, puts the currents on their voltages, and makes them rotate A-B-C."""
+    size = np.abs(end.phasors.values)
+    if size[:, V].max() <= MEASURABLE / 3 * end.phasors.sigma[BEFORE, V].max():
         raise DeadInputError("vt_dead", f"the {end.name} end shows no voltage")
-    _check_units(end, float(size[:, V].max()), line, notices)
-    _require_phase_voltages(end, phasors)
-    gains = np.ones((2, 3))
-    for quantity in (V, I):
-        least = LEAST_LOAD * size[:, I].max() if quantity == I else DEAD * size[:, V].max()
-        if sorted(size[BEFORE, quantity])[1] > max(least, MEASURABLE * phasors.sigma[BEFORE, quantity].max()):
-            gains[quantity] = _phase_gains(end, phasors.values[BEFORE, quantity], quantity, notices)
-    phasors = _matched_currents(end, phasors.scaled(gains), notices)
-    _, positive, negative = np.abs(phasors.sequences[DURING if _was_dead(phasors) else BEFORE, V])
-    if negative > 2 * positive:
-        notices.append(Notice("acb_rotation", f"the {end.name} end's phases rotate A-C-B; allowed for"))
-        return CheckedEnd(phasors.reordered((0, 2, 1)), (0, 2, 1))
-    return CheckedEnd(phasors, (0, 1, 2))
+    correction, notices = Correction(), _unit_notices(end, float(size[:, V].max()), line)
+    _require_phase_voltages(end)
+    for check in (_voltage_gains, _current_gains, _current_phases, _rotation):
+        further, found = check(end, correction.of_phasors(end.phasors))
+        correction, notices = correction.then(further), notices + found
+    return correction, notices
 
 
-def require_primary_currents(ends: list[tuple[Recording, CheckedEnd]], line: Line) -> None:
+def require_primary_currents(ends: Iterable[Observation]) -> None:
     """Refuse a fault on a high-voltage line whose currents, with no ratio stated, are all of a CT secondary's size."""
-    for end, checked in ends:
-        volts, amperes = np.abs(checked.phasors.values).max(axis=(0, 2))
-        channel = end.record.analog[(end.wiring.currents or ())[0][0][1]]
-        has_ratio = getattr(line, end.name).ct_ratio or stated_ratio(channel, "current")
+    sizes = {}
+    for end in ends:
+        recording, (volts, amperes) = end.recording, np.abs(end.phasors.values).max(axis=(0, 2))
+        channel = recording.record.analog[(recording.wiring.currents or ())[0][0][1]]
+        has_ratio = recording.end.ct_ratio or stated_ratio(channel, "current")
         if has_ratio or volts < HIGH_VOLTAGE_V or amperes > HIGHEST_SECONDARY_A:
             return
+        sizes[end.name] = amperes
+    name = max(sizes, key=lambda name: sizes[name])
     raise UndeterminedError(
-        f"the {end.name} currents are only {amperes:.3g} A in the fault, so they look like secondary values without a "
-        f"ratio; set ct_ratio under [{end.name}] in the line file, to 1 if they are primary"
+        f"the {name} currents are only {sizes[name]:.3g} A in the fault, so they look like secondary values without a "
+        f"ratio; set ct_ratio under [{name}] in the line file, to 1 if they are primary"
     )
 
 
@@ -96,37 +76,30 @@ def coherence(one: np.ndarray, other: np.ndarray) -> float:
     return float(abs(one @ other.conj()) / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-30))
 
 
-def _was_dead(phasors: EndPhasors) -> bool:
-    sizes = np.abs(phasors.values[:, V]).max(axis=1)
-    return bool(sizes[BEFORE] < DEAD * sizes[DURING])
+def _unit_notices(end: Observation, volts: float, line: Line) -> tuple[Notice, ...]:
+    record, wiring, stated = end.recording.record, end.recording.wiring, end.recording.end
+    channels = [record.analog[k] for signals in (wiring.voltages, wiring.currents) for s in signals or () for _, k in s]
+    notices = []
+    if any(parse_unit(channel.unit) is None for channel in channels) and not (stated.vt_ratio and stated.ct_ratio):
+        message = f"{record.source} states no units for some channels; V and A are assumed"
+        notices.append(Notice("units_assumed", message))
+    if volts <= LOWEST_PRIMARY_V and not stated.vt_ratio:
+        problem = f"the {end.name} voltages are only {volts:.3g} V, so they look like secondary values without a ratio"
+        if max(section.z1.imag for section in line.sections) > LOWEST_PRIMARY_OHM_PER_KM:
+            raise UndeterminedError(f"{problem}; set vt_ratio and ct_ratio under [{end.name}] in the line file")
+        notices.append(Notice("secondary_values", f"{problem}; the line's impedances are taken to be secondary too"))
+    return tuple(notices)
 
 
-def _check_units(end: Recording, volts: float, line: Line, notices: list[Notice]) -> None:
-    record, described = end.record, getattr(line, end.name)
-    channels = [
-        record.analog[k] for signals in (end.wiring.voltages, end.wiring.currents) for s in signals or () for _, k in s
-    ]
-    if any(parse_unit(channel.unit) is None for channel in channels) and not (
-        described.vt_ratio and described.ct_ratio
-    ):
-        notices.append(
-            Notice("units_assumed", f"{record.source} states no units for some channels; V and A are assumed")
-        )
-    if volts > LOWEST_PRIMARY_V or described.vt_ratio:
-        return
-    problem = f"the {end.name} voltages are only {volts:.3g} V, so they look like secondary values without a ratio"
-    if max(section.z1.imag for section in line.sections) > LOWEST_PRIMARY_OHM_PER_KM:
-        raise UndeterminedError(f"{problem}; set vt_ratio and ct_ratio under [{end.name}] in the line file")
-    notices.append(Notice("secondary_values", f"{problem}; the line's impedances are taken to be secondary too"))
-
-
-def _require_phase_voltages(end: Recording, phasors: EndPhasors) -> None:
-    """Line-to-line voltages look just as balanced, but their change is the currents' pattern turned by 30 degrees."""
-    voltage, current = phasors.aerial_change
-    by_name = all(len(s) == 1 and is_line_to_line(end.record.analog[s[0][1]].name) for s in end.wiring.voltages or ())
+def _require_phase_voltages(end: Observation) -> None:
+    """Line-to-line voltages look just as balanced, but a fault gives them the currents' pattern shifted by 30°."""
+    record, (voltage, current) = end.recording.record, end.phasors.aerial
+    by_name = all(
+        len(s) == 1 and is_line_to_line(record.analog[s[0][1]].name) for s in end.recording.wiring.voltages or ()
+    )
     by_waveform = (
-        _shows_pattern(phasors)
-        and residual_share(phasors.change[V]) < 0.05
+        _shows_pattern(end, end.phasors)
+        and residual_share(end.phasors.superimposed[V]) < 0.05
         and coherence(voltage, current) < 0.92
         and max(coherence(voltage, current - np.roll(current, shift)) for shift in (1, -1)) > 0.99
     )
@@ -136,43 +109,54 @@ def _require_phase_voltages(end: Recording, phasors: EndPhasors) -> None:
         )
 
 
-def _shows_pattern(phasors: EndPhasors) -> bool:
-    """Whether the voltage's aerial change is large enough for its shape to be trusted, VT errors and all."""
-    size = np.abs(phasors.aerial_change[V]).max()
-    least = max(SHAPED_CHANGE * np.abs(phasors.values[BEFORE, V]).max(), 0.2 * np.abs(phasors.change[V]).max())
-    return bool(size > least) and clear_change(phasors) and not _was_dead(phasors)
+def _shows_pattern(end: Observation, phasors: EndPhasors) -> bool:
+    """Whether the superimposed aerial voltage is large enough for its shape to be trusted, VT errors and all."""
+    before, superimposed = np.abs(phasors.values[BEFORE, V]).max(), np.abs(phasors.superimposed[V]).max()
+    is_large = np.abs(phasors.aerial[V]).max() > max(SHAPED_VOLTAGE * before, 0.2 * superimposed)
+    return bool(is_large) and phasors.is_clear and not end.was_dead
 
 
-def _phase_gains(end: Recording, before: np.ndarray, quantity: int, notices: list[Notice]) -> np.ndarray:
-    """The factors that undo one phase's reversal or wrong ratio."""
-    kind, word = _KINDS[quantity]
-    size = np.abs(before) / sorted(np.abs(before))[1]
-    if size.min() < 0.3:
+def _voltage_gains(end: Observation, phasors: EndPhasors) -> Finding:
+    return _phase_gains(end.name, phasors, V, DEAD)
+
+
+def _current_gains(end: Observation, phasors: EndPhasors) -> Finding:
+    return _phase_gains(end.name, phasors, I, LEAST_LOAD)
+
+
+def _phase_gains(name: str, phasors: EndPhasors, quantity: int, least_share: float) -> Finding:
+    """What undoes one phase's reversal or wrong ratio."""
+    before, kind, word = phasors.values[BEFORE, quantity], KINDS[quantity], ("voltage", "current")[quantity]
+    usual = sorted(np.abs(before))[1]
+    least = least_share * np.abs(phasors.values[:, quantity]).max()
+    if usual <= max(least, MEASURABLE * phasors.sigma[BEFORE, quantity].max()):
+        return Correction(), ()
+    size = np.abs(before) / usual
+    if size.min() < DEAD_PHASE:
         cause = "its VT looks dead" if quantity == V else "its CT looks dead, or the pole was open"
-        raise DeadInputError(
-            f"{kind}_dead", f"the {end.name} phase {'ABC'[size.argmin()]} has no {word} before the fault: {cause}"
-        )
+        reason = f"the {name} phase {'ABC'[size.argmin()]} has no {word} before the fault: {cause}"
+        raise DeadInputError(f"{kind}_dead", reason)
     residuals = np.abs(_FLIPS @ (before / np.abs(before))) / 3
-    gains = _FLIPS[residuals.argmin()].copy()
     if residuals.min() > BALANCED:
-        return np.ones(3)
+        return Correction(), ()
+    gains, notices = _FLIPS[residuals.argmin()].copy(), []
     if residuals.argmin():
-        message = f"the {end.name} {kind.upper()} of phase {'ABC'[gains.argmin()]} is reversed; corrected"
+        message = f"the {name} {kind.upper()} of phase {'ABC'[gains.argmin()]} is reversed; corrected"
         notices.append(Notice(f"{kind}_reversed", message))
     offsets = np.sort(np.abs(size - 1))
     if offsets[2] > max(RATIO_LIMITS[quantity], 4 * offsets[1]):
         phase = int(np.abs(size - 1).argmax())
-        message = f"the {end.name} phase {'ABC'[phase]} {word} reads {size[phase]:.2f} times the other two; corrected"
+        message = f"the {name} phase {'ABC'[phase]} {word} reads {size[phase]:.2f} times the other two; corrected"
         notices.append(Notice(f"{kind}_ratio", message))
         gains[phase] /= size[phase]
-    return gains
+    return Correction.scaling(quantity, gains), tuple(notices)
 
 
-def _matched_currents(end: Recording, phasors: EndPhasors, notices: list[Notice]) -> EndPhasors:
-    """Put the currents on the voltages' phases. A source turns a change in current into a like change in voltage."""
-    voltage, current = phasors.aerial_change
-    if not _shows_pattern(phasors) or coherence(voltage, current) > UNLIKE:
-        return phasors
+def _current_phases(end: Observation, phasors: EndPhasors) -> Finding:
+    """Put the currents on the voltages' phases. A source gives the superimposed voltage the current's pattern."""
+    voltage, current = phasors.aerial
+    if not _shows_pattern(end, phasors) or coherence(voltage, current) > UNLIKE:
+        return Correction(), ()
     before = phasors.values[BEFORE]
 
     def fit(order: tuple[int, ...]) -> tuple[bool, float]:
@@ -181,7 +165,14 @@ def _matched_currents(end: Recording, phasors: EndPhasors, notices: list[Notice]
     order = max(permutations(range(3)), key=fit)
     # Load that already turns with the voltages rules out two swapped phases.
     if not fit(order)[0] or fit(order)[1] < UNLIKE < ALIKE < fit((0, 1, 2))[1]:
-        return phasors
-    labels = "-".join("ABC"[k] for k in order)
-    notices.append(Notice("phases_differ", f"the {end.name} currents {labels} belong to the voltages A-B-C; corrected"))
-    return phasors.reordered(order, (I,))
+        return Correction(), ()
+    message = f"the {end.name} currents {'-'.join('ABC'[k] for k in order)} belong to the voltages A-B-C; corrected"
+    return Correction.reordering(order, (I,)), (Notice("phases_differ", message),)
+
+
+def _rotation(end: Observation, phasors: EndPhasors) -> Finding:
+    _, positive, negative = np.abs(phasors.sequences[DURING if end.was_dead else BEFORE, V])
+    if negative <= positive:
+        return Correction(), ()
+    notice = Notice("acb_rotation", f"the {end.name} end's phases rotate A-C-B; allowed for")
+    return Correction.reordering((0, 2, 1)), (notice,)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultcli.errors import InputError
-from faultcli.grid.line import ChannelName
 from faultcli.grid.network import Feeder, Network
+from faultcli.grid.parts import ChannelName
 from faultcli.notices import Notice
 from faultcli.records.naming import find_triples, plain_name, quantity_of, residual_label
 from faultcli.records.record import Record

@@ -1,204 +1,162 @@
-"""A line of any number of sections, and the carrying of voltage and current along it."""
+"""A line as a tree: a main line from the local end to the remote one, and taps that lead to further ends."""
 
-import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
+from faultcli.grid.parts import LOCAL, REMOTE, End, Section, Tolerances, Tower
+from faultcli.grid.route import Route, Tee
 
-LIGHT_KM_PER_S = 299_792.458
-KM_PER_MILE = 1.609344
-# Aerial waves run at about 0.99 c on an overhead line, and at c/√εr, less the screens' share, in XLPE or paper.
-TYPICAL_SPEED_KM_PER_S = {"overhead": 296_500.0, "cable": 170_000.0}
-TYPICAL_CAPACITANCE_F_PER_KM = {"overhead": 10e-9, "cable": 220e-9}
-
-ChannelName = str | int
+_TEE = End("tee")  # where a route stops that leads to no end
+_SHORTEST_KM = 1e-9
 
 
 @dataclass(frozen=True)
-class Section:
-    """A uniform segment. Impedances are ohm/km at the line's frequency; without capacitance [F/km] it is lumped."""
+class Tap:
+    """A spur, with its sections in order from the tee to the end that it serves."""
 
-    name: str
-    length_km: float
-    z1: complex
-    z0: complex
-    c1: float = 0.0
-    c0: float = 0.0
-    kind: str = "overhead"
-    wave_speed_km_per_s: float | None = None
+    end: End
+    at_km: float
+    sections: tuple[Section, ...]
+    towers: tuple[Tower, ...] = ()
 
 
-@dataclass(frozen=True)
-class End:
-    """What is known of one end of the line and of its recorder. Impedances are primary ohms."""
+class Place(NamedTuple):
+    """A point on a line: the length of the way to it from the local end, and the tap that it is on, if any."""
 
-    station: str | None = None
-    voltages: tuple[ChannelName, ...] | None = None
-    currents: tuple[ChannelName, ...] | None = None
-    ct_ratio: float | None = None
-    vt_ratio: float | None = None
-    other_lines: int | None = None
-    ct_delay_s: float = 0.0
-    source_z1: complex | None = None
-    source_z0: complex | None = None
-
-
-@dataclass(frozen=True)
-class Tolerances:
-    """Bounds that hold 95 % of the time, as fractions. Two standard deviations each."""
-
-    vt: float = 0.015  # a class 0.5 to 3P transformer, with the recorder's input
-    ct: float = 0.02  # a 5P core: 1 % at rated current and 5 % at its limit
-    z1: float = 0.04  # from tower geometry, which varies along the route
-    z0: float = 0.12  # earth resistivity and shield wires are seldom known better
-    length: float = 0.01  # route length against conductor length
-    wave_speed: float | None = None  # by default it depends on where the speed comes from
-    impedance_scale: float = 0.0  # all impedances at once; the analysis sets it when the load contradicts them
-
-
-@dataclass(frozen=True)
-class Tower:
-    """A structure and its chainage from the local end."""
-
-    name: str
     km: float
+    branch: str | None = None
 
 
 @dataclass(frozen=True)
 class Line:
-    """Sections in order from the local end."""
+    """The main line's sections are in order from the local end."""
 
     sections: tuple[Section, ...]
     frequency_hz: float = 50.0
     states_frequency: bool = True  # False: `frequency_hz` is a placeholder until a record gives it
     name: str = ""
-    local: End = field(default_factory=End)
-    remote: End = field(default_factory=End)
+    local: End = field(default_factory=lambda: End(LOCAL))
+    remote: End = field(default_factory=lambda: End(REMOTE))
+    taps: tuple[Tap, ...] = ()
     tolerances: Tolerances = field(default_factory=Tolerances)
     towers: tuple[Tower, ...] = ()
     files: tuple[Path, ...] = ()  # that it was read from
 
     @cached_property
-    def edges_km(self) -> np.ndarray:
-        """Both ends and every junction."""
-        return np.cumsum([0.0] + [section.length_km for section in self.sections])
+    def ends(self) -> dict[str, End]:
+        """By name: local, remote, and then the taps."""
+        return {end.name: end for end in (self.local, self.remote, *(tap.end for tap in self.taps))}
 
     @cached_property
     def length_km(self) -> float:
-        return float(self.edges_km[-1])
-
-    @cached_property
-    def reversed(self) -> "Line":
-        """The same line as seen from the remote end."""
-        return replace(self, sections=self.sections[::-1], local=self.remote, remote=self.local, towers=())
+        """Of the main line."""
+        return sum(section.length_km for section in self.sections)
 
     @property
-    def is_mixed(self) -> bool:
-        """Whether it has both overhead line and cable."""
-        return len({section.kind for section in self.sections}) > 1
+    def main(self) -> Route:
+        return self.route(LOCAL, REMOTE)
+
+    def route(self, start: str, stop: str | None = None) -> Route:
+        """The way between two ends. Without `stop`, it leads to the further end of the main line."""
+        if stop is None:
+            is_beyond_half = self._tee_km(start) > self.length_km / 2
+            stop = LOCAL if is_beyond_half else REMOTE
+        if (start, stop) not in self._routes:
+            self._routes[start, stop] = self._route(start, stop)
+        return self._routes[start, stop]
+
+    def place(self, route: Route, km: float) -> Place:
+        """The point that lies `km` along one of this line's routes."""
+        start, stop = route.start.name, route.stop.name
+        start_km, stop_km = self._tee_km(start), self._tee_km(stop)
+        along_km = km - self._spur_km(start)  # from where the route joins the main line
+        if along_km < 0 and start in self._taps:
+            return Place(start_km - along_km, start)
+        if along_km > abs(stop_km - start_km) and stop in self._taps:
+            return Place(stop_km + along_km - abs(stop_km - start_km), stop)
+        return Place(start_km + (along_km if stop_km >= start_km else -along_km))
+
+    def distance(self, route: Route, place: Place) -> float:
+        """How far along a route a place is. One that is off the route counts as being at the tee that leads to it."""
+        start, stop = route.start.name, route.stop.name
+        start_km, stop_km = self._tee_km(start), self._tee_km(stop)
+        if place.branch == start:
+            return self._spur_km(start) - (place.km - start_km)
+        if place.branch == stop:
+            return self._spur_km(start) + abs(stop_km - start_km) + place.km - stop_km
+        km = self._tee_km(place.branch) if place.branch else place.km
+        return self._spur_km(start) + abs(min(max(km, min(start_km, stop_km)), max(start_km, stop_km)) - start_km)
+
+    def section_at(self, place: Place) -> Section:
+        return self.route(LOCAL, place.branch or REMOTE).section_at(place.km)
 
     def at_frequency(self, frequency_hz: float) -> "Line":
         """The line when the grid runs off its nominal frequency."""
         scale = frequency_hz / self.frequency_hz
-        sections = tuple(
-            replace(s, z1=complex(s.z1.real, s.z1.imag * scale), z0=complex(s.z0.real, s.z0.imag * scale))
-            for s in self.sections
+
+        def scaled(sections: tuple[Section, ...]) -> tuple[Section, ...]:
+            return tuple(
+                replace(s, z1=complex(s.z1.real, s.z1.imag * scale), z0=complex(s.z0.real, s.z0.imag * scale))
+                for s in sections
+            )
+
+        if scale == 1:
+            return self
+        taps = tuple(replace(tap, sections=scaled(tap.sections)) for tap in self.taps)
+        return replace(self, sections=scaled(self.sections), taps=taps, frequency_hz=frequency_hz)
+
+    def tolerating(self, **tolerances: float) -> "Line":
+        """The line with some of its tolerances replaced."""
+        return replace(self, tolerances=replace(self.tolerances, **tolerances))
+
+    @cached_property
+    def _routes(self) -> dict[tuple[str, str], Route]:
+        return {}
+
+    @cached_property
+    def _taps(self) -> dict[str, Tap]:
+        return {tap.end.name: tap for tap in self.taps}
+
+    def _tee_km(self, name: str) -> float:
+        """Where the way to an end leaves the main line."""
+        return self._taps[name].at_km if name in self._taps else 0.0 if name == LOCAL else self.length_km
+
+    def _spur(self, name: str) -> tuple[Section, ...]:
+        return self._taps[name].sections if name in self._taps else ()
+
+    def _spur_km(self, name: str) -> float:
+        return sum(section.length_km for section in self._spur(name))
+
+    def _route(self, start: str, stop: str) -> Route:
+        start_km, stop_km = self._tee_km(start), self._tee_km(stop)
+        if start_km > stop_km:
+            return self.route(stop, start).reversed
+        others = [tap for tap in self.taps if tap.end.name not in (start, stop)]
+        inner = self._along(start_km, stop_km, [tap for tap in others if start_km <= tap.at_km <= stop_km])
+        lead_km = self._spur_km(start)
+        tees = [Tee(lead_km + tee.km, tee.route) for tee in inner.tees]
+        if start != LOCAL:
+            behind = self._along(0.0, start_km, [tap for tap in others if tap.at_km < start_km])
+            tees.insert(0, Tee(lead_km, replace(behind, start=self.local)))
+        if stop != REMOTE:
+            beyond = self._along(stop_km, self.length_km, [tap for tap in others if tap.at_km > stop_km])
+            tees.append(Tee(lead_km + stop_km - start_km, replace(beyond, stop=self.remote).reversed))
+        sections = (*self._spur(start)[::-1], *inner.sections, *self._spur(stop))
+        return replace(inner, sections=sections, start=self.ends[start], stop=self.ends[stop], tees=tuple(tees))
+
+    def _along(self, from_km: float, to_km: float, taps: list[Tap]) -> Route:
+        """A part of the main line, with these taps on it."""
+        sections, edge_km = [], 0.0
+        for section in self.sections:
+            length_km = min(edge_km + section.length_km, to_km) - max(edge_km, from_km)
+            if length_km > _SHORTEST_KM:
+                is_whole = length_km > section.length_km - _SHORTEST_KM
+                sections.append(section if is_whole else replace(section, length_km=length_km))
+            edge_km += section.length_km
+        tees = tuple(
+            Tee(tap.at_km - from_km, Route(tap.sections[::-1], self.frequency_hz, tap.end, _TEE, self.tolerances))
+            for tap in sorted(taps, key=lambda tap: tap.at_km)
         )
-        return replace(self, sections=sections, frequency_hz=frequency_hz)
-
-    def section_at(self, km: float) -> Section:
-        return self.sections[int(self._index(km))]
-
-    @cached_property
-    def z(self) -> np.ndarray:
-        """Series impedance [ohm/km] by sequence (0, 1, 2) and section."""
-        return np.array([[s.z0, s.z1, s.z1] for s in self.sections]).T
-
-    @cached_property
-    def y(self) -> np.ndarray:
-        """Shunt admittance [S/km] by sequence and section."""
-        return 2j * math.pi * self.frequency_hz * np.array([[s.c0, s.c1, s.c1] for s in self.sections]).T
-
-    def impedance_to(self, km: float) -> np.ndarray:
-        """Series impedance [ohm] of each sequence from the local end to a point."""
-        return self.z @ self.lengths_to(km)
-
-    def lengths_to(self, km: float) -> np.ndarray:
-        """How much of each section [km] lies between the local end and a point."""
-        return np.minimum(np.maximum(km, self.edges_km[:-1]), self.edges_km[1:]) - self.edges_km[:-1]
-
-    def shifted(self, km: float, ohms: float) -> float:
-        """The point that lies `ohms` of positive-sequence impedance further on, which in a cable is further in km."""
-        edges_km, edges_ohm = self._impedance_scale
-        return float(np.interp(np.interp(km, edges_km, edges_ohm) + ohms, edges_ohm, edges_km))
-
-    def transfer(self, km: np.ndarray) -> np.ndarray:
-        """Matrices [row, column, sequence, point] that turn (V, I) at the local end into (V, I) at each point.
-
-        The current keeps its direction, away from the local end. The first and last sections extend past the ends.
-        """
-        index = self._index(km)
-        step = _uniform_transfer(self.z[:, index], self.y[:, index], km - self.edges_km[index])
-        if len(self.sections) == 1:
-            return step
-        before = self._junction_transfers[..., index]
-        return step[:, :1] * before[0] + step[:, 1:] * before[1]
-
-    def propagate(self, v: np.ndarray, i: np.ndarray, km: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
-        """Sequence phasors [..., 3] at the local end, propagated to points: each [..., 3, point]."""
-        (a, b), (c, d) = self.transfer(np.atleast_1d(km))
-        v, i = v[..., None], i[..., None]
-        return a * v + b * i, c * v + d * i
-
-    def propagate_halfway(self, phasors: np.ndarray) -> np.ndarray:
-        """Sequence phasors [..., V or I, 3] at the local end, propagated to the middle."""
-        return (self._halfway_transfer * phasors[..., None, :, :]).sum(axis=-2)
-
-    def wave_speed(self, section: Section) -> float:
-        """Aerial-mode speed [km/s]: as stated, else from x1 and c1, else typical for the kind."""
-        if section.wave_speed_km_per_s:
-            return section.wave_speed_km_per_s
-        if section.c1:
-            inductance = section.z1.imag / (2 * math.pi * self.frequency_hz)
-            return min(1 / math.sqrt(inductance * section.c1), LIGHT_KM_PER_S)
-        return TYPICAL_SPEED_KM_PER_S[section.kind]
-
-    @cached_property
-    def edges_s(self) -> np.ndarray:
-        """A wave's travel time from the local end to each of `edges_km`."""
-        return np.cumsum([0.0] + [section.length_km / self.wave_speed(section) for section in self.sections])
-
-    def travel_s(self, km: float) -> float:
-        return float(np.interp(km, self.edges_km, self.edges_s))
-
-    def _index(self, km: np.ndarray | float) -> np.ndarray:
-        return np.asarray(self.edges_km[1:-1].searchsorted(km, side="right"))
-
-    @cached_property
-    def _impedance_scale(self) -> tuple[np.ndarray, np.ndarray]:
-        edges_km = np.array([-10 * self.length_km, *self.edges_km[1:-1], 11 * self.length_km])
-        return edges_km, np.concatenate([[0], np.cumsum(np.diff(edges_km) * np.abs(self.z[1]))])
-
-    @cached_property
-    def _halfway_transfer(self) -> np.ndarray:
-        return self.transfer(np.array([self.length_km / 2]))[..., 0]
-
-    @cached_property
-    def _junction_transfers(self) -> np.ndarray:
-        """Transfer from the local end to the start of each section."""
-        whole = _uniform_transfer(self.z, self.y, np.diff(self.edges_km))
-        result = np.zeros_like(whole)
-        result[0, 0, :, 0] = result[1, 1, :, 0] = 1
-        for k in range(1, len(self.sections)):
-            step, before = whole[..., k - 1], result[..., k - 1]
-            result[..., k] = step[:, :1] * before[0] + step[:, 1:] * before[1]
-        return result
-
-
-def _uniform_transfer(z: np.ndarray, y: np.ndarray, km: np.ndarray) -> np.ndarray:
-    """The long-line equations, written with sinh(γx)/γx so that a lumped line (y = 0) needs no case of its own."""
-    angle = np.sqrt(z * y) * km + 1e-30
-    cosh, span = np.cosh(angle), km * np.sinh(angle) / angle
-    return np.array([[cosh, -z * span], [-y * span, cosh]])
+        return Route(tuple(sections), self.frequency_hz, _TEE, _TEE, self.tolerances, tees)

@@ -10,7 +10,8 @@ from msgspec import Meta, field, structs
 
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
-from faultcli.grid.line import KM_PER_MILE, LIGHT_KM_PER_S, End, Line, Section, Tolerances
+from faultcli.grid.line import Line
+from faultcli.grid.parts import KM_PER_MILE, LIGHT_KM_PER_S, LOCAL, REMOTE, End, Section, Tolerances
 from faultcli.grid.towers import read_towers
 
 TYPICAL_SOURCE_ANGLE_DEG = 85.0
@@ -100,11 +101,11 @@ def read_line(path: str | Path) -> Line:
         frequency_hz=table.frequency_hz or 50.0,
         states_frequency=table.frequency_hz is not None,
         name=table.name or path.stem,
-        local=_end(table.local),
-        remote=_end(table.remote),
+        local=_end(LOCAL, table.local),
+        remote=_end(REMOTE, table.remote),
         tolerances=Tolerances(**{key: value / 100 for key, value in stated.items() if value is not None}),
     )
-    if (abs(line.z * line.y) ** 0.5 @ line.lengths_to(line.length_km)).max() > MAX_ELECTRICAL_LENGTH_RAD:
+    if (abs(line.main.z * line.main.y) ** 0.5 @ line.main.lengths_to(line.length_km)).max() > MAX_ELECTRICAL_LENGTH_RAD:
         raise InputError(f"{path}: the line is over half a wave long; check the units of its length, x and c keys")
     if not table.towers:
         return replace(line, files=(path,))
@@ -126,8 +127,9 @@ def polar(magnitude: float, degrees: float) -> complex:
     return cmath.rect(magnitude, math.radians(degrees))
 
 
-def _end(table: EndTable) -> End:
+def _end(name: str, table: EndTable) -> End:
     return End(
+        name=name,
         station=table.station,
         voltages=table.voltages,
         currents=table.currents,

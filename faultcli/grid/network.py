@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from faultcli.grid.line import ChannelName
+from faultcli.grid.parts import ChannelName
 
 Neutral = Literal["isolated", "compensated", "resistor"]
 

@@ -8,7 +8,7 @@ from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode, split_lines
 from faultcli.files.toml import MAX_TOML_BYTES
-from faultcli.grid.line import KM_PER_MILE, Tower
+from faultcli.grid.parts import KM_PER_MILE, Tower
 
 OVERRUN = 1.05  # of the line's length: route surveys and protection settings seldom agree exactly
 _UNITS_KM = {"km": 1.0, "км": 1.0, "m": 1e-3, "м": 1e-3, "mi": KM_PER_MILE, "miles": KM_PER_MILE, "ft": 0.3048e-3}

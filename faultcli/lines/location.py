@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from faultcli.grid.line import Tower
+from faultcli.events.later_faults import LaterFault
+from faultcli.grid.parts import Tower
 from faultcli.locators.estimate import NamedFront
 from faultcli.notices import Notice
 
@@ -45,7 +46,7 @@ class LineSummary:
 class EndSummary:
     """What was measured at one end, and from which channels, window and filter."""
 
-    end: Literal["local", "remote"]
+    end: str
     record: str
     station: str
     voltages: tuple[str, ...] | None
@@ -59,13 +60,6 @@ class EndSummary:
     poles_open_s: tuple[float | None, ...] | None = None  # after the inception, for phases A, B and C
     first_front_time: str | None = None  # by this end's clock, less the CT cable's delay
     wave_mode: str | None = None
-
-
-@dataclass(frozen=True)
-class LaterFault:
-    after_s: float  # the first one's inception
-    fault_type: str
-    evolved: bool  # from the first, before that was cleared; otherwise a new fault, as after a reclose
 
 
 @dataclass(frozen=True)

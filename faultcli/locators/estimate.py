@@ -1,6 +1,6 @@
 """What a locator hands back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from faultcli.errors import UndeterminedError
 from faultcli.notices import Notice
@@ -21,20 +21,19 @@ class NamedFront:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A distance from the local end. It may lie a little off the line: the analysis decides what that means."""
+    """A distance along the route that the locator was given. It may lie a little off the line."""
 
     distance_km: float
     interval_km: tuple[float, float]
     resistance_ohm: float | None = None
-    clock_offset_s: float | None = None  # how far ahead the remote clock is
-    misfit: float = 0.0  # what the equations leave unexplained, in units of the errors allowed for
+    clock_offset_s: float | None = None  # how far ahead the clock of the route's stop is
+    residual: float = 0.0  # normalised: what the equations leave unexplained, in units of the errors allowed for
     fronts: tuple[NamedFront, ...] = ()
     warnings: tuple[Notice, ...] = ()
 
-    def mirrored(self, length_km: float) -> "Estimate":
-        """As seen from the other end."""
-        low, high = self.interval_km
-        return replace(self, distance_km=length_km - self.distance_km, interval_km=(length_km - high, length_km - low))
+    @property
+    def width_km(self) -> float:
+        return self.interval_km[1] - self.interval_km[0]
 
 
 class AmbiguousError(UndeterminedError):
@@ -43,11 +42,3 @@ class AmbiguousError(UndeterminedError):
     def __init__(self, reason: str, candidates_km: tuple[float, ...], fronts: tuple[NamedFront, ...] = ()) -> None:
         super().__init__(reason)
         self.candidates_km, self.fronts = candidates_km, fronts
-
-
-class ExternalError(UndeterminedError):
-    """There is no distance to give, because the method finds the fault outside the line."""
-
-    def __init__(self, reason: str, fronts: tuple[NamedFront, ...] = ()) -> None:
-        super().__init__(reason)
-        self.fronts = fronts

@@ -2,40 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
+from typing import Any, Literal
 
 from faultcli.locators.estimate import Estimate
+from faultcli.locators.impedance.conjugate import conjugate
+from faultcli.locators.impedance.hybrid import hybrid
+from faultcli.locators.impedance.one_ended import one_ended
+from faultcli.locators.impedance.reactance import reactance
+from faultcli.locators.impedance.sinh_phase import sinh_phase
+from faultcli.locators.impedance.takagi import takagi
+from faultcli.locators.impedance.two_ended import two_ended
+from faultcli.locators.travelling_wave.two_ended_wave import two_ended_wave
+from faultcli.locators.travelling_wave.wavelet import wavelet
 
 
 @dataclass(frozen=True)
 class Locator:
-    """A method is the function of its own name in the module of its own name, which is imported when it runs."""
-
-    name: str
-    uses_waves: bool  # it takes a `WaveEvent`, and otherwise a `PhasorEvent`
-    ends: int
-
-    @property
-    def function(self) -> Callable[[Any], Estimate]:
-        name = self.name.replace("-", "_")
-        return getattr(
-            import_module(f"faultcli.locators.{('impedance', 'travelling_wave')[self.uses_waves]}.{name}"), name
-        )
+    function: Callable[[Any], Estimate]
+    reads: Literal["phasors", "waves"]  # a `PhasorEvent` or a `WaveEvent`
+    ends: int  # that it needs at the least
 
 
 LOCATORS = {
-    locator.name: locator
-    for locator in (
-        Locator("two-ended", uses_waves=False, ends=2),
-        Locator("conjugate", uses_waves=False, ends=2),
-        Locator("sinh-phase", uses_waves=False, ends=2),
-        Locator("hybrid", uses_waves=False, ends=2),
-        Locator("one-ended", uses_waves=False, ends=1),
-        Locator("takagi", uses_waves=False, ends=1),
-        Locator("reactance", uses_waves=False, ends=1),
-        Locator("two-ended-wave", uses_waves=True, ends=2),
-        Locator("wavelet", uses_waves=True, ends=1),
-    )
+    "two-ended": Locator(two_ended, "phasors", 2),
+    "conjugate": Locator(conjugate, "phasors", 2),
+    "sinh-phase": Locator(sinh_phase, "phasors", 2),
+    "hybrid": Locator(hybrid, "phasors", 2),
+    "one-ended": Locator(one_ended, "phasors", 1),
+    "takagi": Locator(takagi, "phasors", 1),
+    "reactance": Locator(reactance, "phasors", 1),
+    "two-ended-wave": Locator(two_ended_wave, "waves", 2),
+    "wavelet": Locator(wavelet, "waves", 1),
 }
 METHODS = ("auto", "all", *LOCATORS)

@@ -7,27 +7,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from faultcli.events.fronts import WavesSeen
+from faultcli.events.observation import Observation
+from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.files.text import printable
-from faultcli.lines.event import Event
+from faultcli.grid.line import Line
 from faultcli.lines.location import Location
-from faultcli.lines.phasor_study import Seen
-from faultcli.locators.impedance.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.lines.summary import Evidence
+from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.single_end import profile
 from faultcli.reports.drawing import END_COLOURS, FAULT_COLOUR, GREY, PHASE_COLOURS, Panel, legend_above, trace
-from faultcli.reports.wording import Distances, end_names
+from faultcli.reports.wording import Distances, end_names, role_name
 
 
 def location_panels(location: Location, distances: Distances) -> list[Panel]:
-    event: Event = location._evidence
+    evidence: Evidence = location._evidence
     panels: list[Panel] = [(1.25, partial(_line, location, distances))]
-    if event.studied("phasors") and event.phasors.seen:
-        panels.append((3.0, partial(_waveforms, event.phasors.seen)))
-        if event.phasors.event and location.distance_km is not None:
-            panels.append(
-                (2.1, partial(_profiles, event.phasors.event, event.phasors.from_remote, location, distances))
-            )
-    if event.studied("waves"):
-        panels += [(2.0, partial(_fronts, seen, location)) for seen in event.waves.seen]
+    if evidence.event.ends:
+        panels.append((3.0, partial(_waveforms, list(evidence.event.ends.values()))))
+    if evidence.zone.fault and location.distance_km is not None:
+        panels.append((2.1, partial(_profiles, evidence.zone.fault, evidence.ends.line, location, distances)))
+    if evidence.fronts:
+        panels += [(2.0, partial(_fronts, seen, location)) for seen in evidence.fronts.seen.values()]
     return panels
 
 
@@ -70,41 +70,40 @@ def _mark_fault(axes: Axes, location: Location, distances: Distances) -> None:
         axes.axvspan(low, high, color=FAULT_COLOUR, alpha=0.15, linewidth=0, label="95 % interval")
 
 
-def _waveforms(ends: tuple[Seen, ...], part: SubFigure) -> None:
+def _waveforms(ends: list[Observation], part: SubFigure) -> None:
     grid = part.subplots(2, len(ends), sharex=True, squeeze=False)
     for seen, column in zip(ends, grid.T, strict=True):
         start_s, end_s = seen.measurement.window_s
         cycle_s = 1 / seen.disturbance.frequency_hz
         waves = seen.disturbance.window(-1.5 * cycle_s, end_s + 2.5 * cycle_s)
         for axes, phases, unit in zip(column, waves.values.reshape(2, 3, -1), ("kV", "kA"), strict=True):
-            for phase, values, colour in zip("ABC", phases, PHASE_COLOURS, strict=True):
-                trace(axes, waves.time * 1e3, values / 1e3, colour, phase)
+            for phase, values in sorted(zip(seen.correction.labels, phases, strict=True), key=lambda pair: pair[0]):
+                trace(axes, waves.time * 1e3, values / 1e3, PHASE_COLOURS[phase], "ABC"[phase])
             axes.axvspan(start_s * 1e3, end_s * 1e3, color=GREY, alpha=0.13, linewidth=0, label="phasor window")
             axes.set_ylabel(unit)
-        column[0].set_title(f"{seen.end.name.title()} end")
+        column[0].set_title(f"{seen.recording.name.title()} end")
         column[1].set_xlabel("ms from the inception")
     legend_above(grid[0, -1])
 
 
-def _profiles(event: PhasorEvent, from_remote: bool, location: Location, distances: Distances, part: SubFigure) -> None:
-    axes, line = part.subplots(), event.line
-    if event.remote:
+def _profiles(event: PhasorEvent, line: Line, location: Location, distances: Distances, part: SubFigure) -> None:
+    axes = part.subplots()
+
+    def draw(name: str, km: np.ndarray, volts: np.ndarray) -> None:
+        shown = np.array([distances.value(line.place(line.route(name), x).km) for x in km.tolist()])
+        trace(axes, shown, volts / 1e3, END_COLOURS[name], f"from the {name} end")
+
+    if len(event.ends) > 1:
         sequence = 1 if event.fault_type == "ABC" else 2
-        km = np.unique(np.concatenate([np.linspace(0, line.length_km, 200), line.edges_km]))
-        for name, way, end, along in (
-            ("local", line, event.local, km),
-            ("remote", line.reversed, event.remote, line.length_km - km),
-        ):
-            volts, _ = way.propagate(end.sequences[:, V], end.sequences[:, I], along)
-            change = np.abs(volts[DURING] - volts[BEFORE])[sequence]
-            trace(axes, km * distances.value(1), change / 1e3, END_COLOURS[name], f"from the {name} end")
-        axes.set_title(f"Change in {('positive', 'negative')[sequence - 1]}-sequence voltage")
+        for route in (event.route, event.route.reversed):
+            km, end = np.union1d(np.linspace(0, route.length_km, 200), route.edges_km), event.ends[route.start.name]
+            volts, _ = route.propagate(end.sequences[:, V], end.sequences[:, I], km)
+            draw(route.start.name, km, np.abs(volts[DURING] - volts[BEFORE])[sequence])
+        axes.set_title(f"Superimposed {('positive', 'negative')[sequence - 1]}-sequence voltage")
     else:
-        along, name = profile(event), "remote" if from_remote else "local"
-        km = line.length_km - along.km if from_remote else along.km
-        on_line = (km >= 0) & (km <= line.length_km)
-        volts = np.abs(along.values[:, DURING, V] @ along.loop)
-        trace(axes, km[on_line] * distances.value(1), volts[on_line] / 1e3, END_COLOURS[name], f"from the {name} end")
+        along = profile(event)
+        on_line = (along.km >= 0) & (along.km <= event.route.length_km)
+        draw(event.route.start.name, along.km[on_line], np.abs(along.values[on_line, DURING, V] @ along.loop))
         axes.set_title("Voltage of the faulted loop")
     _mark_fault(axes, location, distances)
     axes.axvline(distances.value(location.distance_km or 0), color=FAULT_COLOUR, linestyle=":")
@@ -117,18 +116,25 @@ def _fronts(seen: WavesSeen, location: Location, part: SubFigure) -> None:
     detail = scales.details[seen.level] / seen.first.size
     micros = (scales.start_s + np.arange(len(detail)) / scales.rate_hz - seen.first.time_s) * 1e6
     shown = micros > -0.04 * micros[-1]
-    trace(axes, micros[shown], detail[shown], END_COLOURS[seen.end.name])
+    trace(axes, micros[shown], detail[shown], END_COLOURS[seen.recording.name])
     echoes = seen.waves.echoes
     axes.plot([echo.time_s * 1e6 for echo in echoes], [echo.size for echo in echoes], ".", color=GREY, markersize=3)
-    named = [front for front in location.fronts if front.end == seen.end.name]
+    named = [front for front in location.fronts if front.end == seen.recording.name]
     for k, front in enumerate(named):
         at = (front.after_first_s * 1e6, front.size * front.polarity * named[0].polarity)
         height = (0.95, 0.75, 0.55)[k % 3] if at[1] > 0 else (-0.55, -0.75)[k % 2]
         is_late = at[0] > 0.7 * micros[-1]
         axes.plot(*at, "o", color=FAULT_COLOUR, markersize=4)
         axes.plot([at[0]] * 2, [at[1], height], color=FAULT_COLOUR, linewidth=0.5)
-        axes.text(at[0], height, f" {front.role} ", ha="right" if is_late else "left", va="center", color=FAULT_COLOUR)
+        axes.text(
+            at[0],
+            height,
+            f" {role_name(front.role)} ",
+            ha="right" if is_late else "left",
+            va="center",
+            color=FAULT_COLOUR,
+        )
     axes.set_title(
-        f"{seen.end.name.title()} end: wavelet level {seen.level + 1} of mode {seen.waves.mode}, and its maxima"
+        f"{seen.recording.name.title()} end: wavelet level {seen.level + 1} of mode {seen.waves.mode}, and its maxima"
     )
     axes.set(xlabel="µs from the first front", ylabel="of the first front", ylim=(min(-0.9, detail.min()), None))

@@ -8,7 +8,7 @@ from faultcli.events.circuits import Circuit, list_circuits, rivals_of_first, su
 from faultcli.feeders.bus_channels import bus_voltages, named_feeders
 from faultcli.files.text import printable
 from faultcli.files.toml import FORMAT_VERSION, toml_value
-from faultcli.grid.line import LIGHT_KM_PER_S, ChannelName
+from faultcli.grid.parts import LIGHT_KM_PER_S, ChannelName
 from faultcli.records.comtrade.relay_header import LineSettings, line_settings
 from faultcli.records.record import Record
 from faultcli.records.wiring import channel_names, single_channels

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from faultcli.events.recording import same_station
-from faultcli.grid.line import KM_PER_MILE
+from faultcli.grid.parts import KM_PER_MILE
+from faultcli.grid.stations import same_station
 from faultcli.lines.location import EndSummary, Location
 
 Fact = tuple[str, str | None]
@@ -141,11 +141,22 @@ def end_grid(location: Location) -> Grid:
     return Grid(["", *(end.end for end in location.ends)], [row for row in rows if any(row[1:])])
 
 
+def role_name(role: str) -> str:
+    """A front's role in the field's words. The JSON keeps the word that programs match on."""
+    return role.replace("echo", "reflection")
+
+
 def front_grid(location: Location) -> Grid:
     return Grid(
         ["End", "Front", ">After the first", "Polarity", ">Size"],
         [
-            [f.end, f.role, f"{f.after_first_s * 1e6:.2f} µs", "+" if f.polarity > 0 else "-", f"{f.size:.2f}"]
+            [
+                f.end,
+                role_name(f.role),
+                f"{f.after_first_s * 1e6:.2f} µs",
+                "+" if f.polarity > 0 else "-",
+                f"{f.size:.2f}",
+            ]
             for f in location.fronts
         ],
     )

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from faultcli.errors import InputError
-from faultcli.grid.line import Section
 from faultcli.grid.line_file import polar
 from faultcli.grid.network import Feeder, Network
+from faultcli.grid.parts import Section
 from faultcli.records.record import Record
 from faultcli.simulation import parts
 from faultcli.simulation.circuit import Circuit, Nodes, Port, Switch, across, balanced

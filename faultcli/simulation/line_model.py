@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from faultcli.errors import InputError
-from faultcli.grid.line import End, Line, Section
+from faultcli.grid.line import Line
 from faultcli.grid.line_file import build_sections, polar
+from faultcli.grid.parts import End, Section
 from faultcli.records.record import Record
 from faultcli.simulation import parts
 from faultcli.simulation.circuit import Circuit, Nodes, Port, Switch, across
@@ -24,15 +25,15 @@ _SOURCE_DAMPING_FOR_WAVES_OHM = 5000.0  # well above a line's surge impedance, a
 def scenario_line(scenario: LineScenario) -> Line:
     """The line as its owner would describe it."""
     local, remote = (
-        End(station=name, other_lines=None if station.neighbours_km is None else len(station.neighbours_km))
-        for name, station in _stations(scenario)
+        End(end, station=name, other_lines=None if station.neighbours_km is None else len(station.neighbours_km))
+        for end, (name, station) in zip(("local", "remote"), _stations(scenario), strict=True)
     )
     return Line(build_sections(scenario.section), scenario.frequency_hz, True, scenario.name, local, remote)
 
 
 def simulate_line(scenario: LineScenario) -> dict[str, Record]:
     """The records of the ends that have a recorder, as "local" and "remote"."""
-    line = scenario_line(scenario)
+    line = scenario_line(scenario).main
     for number, fault in enumerate(scenario.fault, 1):
         if (fault.distance_km is None) == (fault.bus is None) or fault.feeder:
             raise InputError(f"fault {number}: give either distance_km or bus")

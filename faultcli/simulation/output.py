@@ -108,5 +108,5 @@ def _line_outputs(scenario: LineScenario) -> _Outputs:
         }
         if scenario.local.recorder.after_ms * scenario.frequency_hz > 1000:  # the type takes a cycle to show
             expect["fault_type"] = fault.type
-        expect["region"] = line.section_at(fault.distance_km).name
+        expect["region"] = line.main.section_at(fault.distance_km).name
     return records, system, {"expect": expect}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from faultcli.errors import InputError
-from faultcli.grid.line import Section
+from faultcli.grid.parts import Section
 from faultcli.signals.fault_type import phases_of
 from faultcli.simulation.circuit import CLOSED_SIEMENS, Circuit, LineConstants, Nodes, Port, Switch, across, balanced
 from faultcli.simulation.scenario import FaultTable, RecorderTable, Scenario

@@ -1,7 +1,7 @@
 import pytest
 
 from faultcli.errors import InputError
-from faultcli.grid.line import Tower
+from faultcli.grid.parts import Tower
 from faultcli.grid.towers import read_towers
 
 

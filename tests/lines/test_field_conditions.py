@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from faultcli.grid.line import Tolerances, Tower
+from faultcli.grid.parts import Tolerances, Tower
 from faultcli.lines.locate import locate
 from faultcli.signals.fault_type import relabelled
-from tests.systems import FAULT_TYPES, MIXED, codes, rewired, samples, simulated, with_samples
+from tests.systems import FAULT_TYPES, MIXED, codes, mirrored, rewired, samples, simulated, with_samples
 
 NOISY = {"noise_percent": 0.1, "rate_hz": 2000}
 
@@ -279,7 +279,7 @@ events = st.tuples(st.sampled_from(FAULT_TYPES), st.sampled_from([8, 58]))
 @given(events)
 def test_swapping_the_ends_mirrors_the_distance(event):
     line, local, remote = simulated(*event, section=MIXED, recorder=NOISY)
-    assert locate(remote, local, line.reversed).distance_km == pytest.approx(
+    assert locate(remote, local, mirrored(line)).distance_km == pytest.approx(
         100 - locate(local, remote, line).distance_km, abs=0.02
     )
 

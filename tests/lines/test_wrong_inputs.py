@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from faultcli.grid.line import Tower
+from faultcli.grid.parts import Tower
 from faultcli.lines.locate import locate
 from tests.systems import codes, rewired, samples, simulated, with_samples
 

@@ -36,7 +36,7 @@ def test_plot_takes_named_channels_and_refuses_other_formats(run, pair, tmp_path
             ["estuary (cable)", "phasor window", "from the remote end", "95 % interval"],
         ),
         ("overhead", ["local.cfg"], ["Voltage of the faulted loop"]),
-        ("waves", ["local.cfg", "remote.cfg"], ["echo from the far bus", "92.35 km"]),
+        ("waves", ["local.cfg", "remote.cfg"], ["reflection from the far bus", "92.35 km"]),
     ],
 )
 def test_location_picture_shows_its_evidence(run, examples, tmp_path, sample, records, shown):

@@ -13,8 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from faultcli.errors import UndeterminedError
+from faultcli.events.phasors import DURING, I, V
+from faultcli.grid.parts import earth_factor
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.impedance.phasor_event import DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import root_interval
 from faultcli.notices import Notice
 from faultcli.signals.fault_type import is_earth_loop, loop_weights
@@ -26,11 +28,11 @@ NOTABLE_CHARGING = 0.05
 
 def conjugate(event: PhasorEvent) -> Estimate:
     ends = event.both_ends()
-    line, section = event.line, event.line.sections[0]
-    if any((s.z1, s.z0) != (section.z1, section.z0) for s in line.sections):
+    route, section = event.route, event.route.sections[0]
+    if any((s.z1, s.z0) != (section.z1, section.z0) for s in route.sections):
         raise UndeterminedError("it needs a uniform line, and this one's sections differ; use two-ended or hybrid")
-    loop, z, length = loop_weights(event.fault_type), section.z1, line.length_km
-    k0 = (section.z0 - z) / (3 * z) if is_earth_loop(event.fault_type) else 0.0
+    loop, z, length = loop_weights(event.fault_type), section.z1, route.length_km
+    k0 = earth_factor(section.z0, z) if is_earth_loop(event.fault_type) else 0.0
 
     def in_loop(phasors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return phasors[..., DURING, V, :] @ loop, phasors[..., DURING, I, :] @ (loop + k0)
@@ -57,8 +59,8 @@ def conjugate(event: PhasorEvent) -> Estimate:
         return ((1 + k0) * v_near * v_far / (i_near * v_far + i_far * v_near + 1e-30)).imag
 
     resistance = max(0.0, float(np.polyval(impedance, km).real))
-    lumped = replace(line, sections=tuple(replace(s, c1=0.0, c0=0.0) for s in line.sections))
-    charging = abs(line.y[1] @ line.lengths_to(length))
+    lumped = replace(route, sections=tuple(replace(s, c1=0.0, c0=0.0) for s in route.sections))
+    charging = abs(route.y[1] @ route.lengths_to(length))
     # The neglected charging current turns the impedance seen at the fault by about this much.
     model_sigma = charging * (resistance + abs(z) * length / 4) ** 2
     warnings: tuple[Notice, ...] = ()

@@ -13,10 +13,11 @@ from dataclasses import replace
 import numpy as np
 
 from faultcli.errors import UndeterminedError
+from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.impedance.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.resistance import fault_resistance
-from faultcli.locators.impedance.single_end import aerial_change, polarised_estimate, profile
+from faultcli.locators.impedance.single_end import polarised_estimate, profile, superimposed_loop
 from faultcli.signals.fault_type import is_earth_loop
 
 TYPICAL_SOURCE_RAD = math.radians(84)
@@ -31,23 +32,23 @@ _NODES, _WEIGHTS = np.array([-2.857, -1.356, 0, 1.356, 2.857]), np.array([0.0113
 
 
 def one_ended(event: PhasorEvent) -> Estimate:
-    line, along = event.line, profile(event)
-    loop, measured = along.loop, event.local.values
-    by_earth = is_earth_loop(event.fault_type) and abs(aerial_change(measured, loop)[I]) < EARTH_ONLY * abs(
-        event.local.change[I].sum()
+    route, along = event.route, profile(event)
+    loop, measured = along.loop, event.near.values
+    by_earth = is_earth_loop(event.fault_type) and abs(superimposed_loop(measured, loop)[I]) < EARTH_ONLY * abs(
+        event.near.superimposed[I].sum()
     )
 
     def change(phasors: np.ndarray) -> np.ndarray:
         if by_earth:
             return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]).sum(axis=-1)
-        return aerial_change(phasors, loop)
+        return superimposed_loop(phasors, loop)
 
     def inflow(phasors: np.ndarray, siemens: np.ndarray) -> np.ndarray:
         return change(phasors)[..., I] - siemens * change(phasors)[..., V]
 
     sequence = 0 if by_earth else 1
     admittances, weights = _remote_sources(event, change(measured), sequence)
-    (a, b), (c, d) = line.reversed.transfer((line.length_km - along.km).clip(0))[:, :, sequence]
+    (a, b), (c, d) = route.reversed.transfer((route.length_km - along.km).clip(0))[:, :, sequence]
     beyond = (d * admittances[:, None] - c) / (a - b * admittances[:, None])  # looking on from each point
     roots = along.roots(inflow(along.values, beyond))
     lossy_km = roots[-1]
@@ -60,7 +61,7 @@ def one_ended(event: PhasorEvent) -> Estimate:
     typical = beyond[weights.argmax(), nearest]
     spread_km = math.sqrt(weights @ (roots - km) ** 2)
     estimate = polarised_estimate(event, km, lambda phasors: inflow(phasors, typical), 0.0, spread_km)
-    if not (event.far_end_open or line.remote.source_z1):
+    if not (event.far_end_open or route.stop.source_z1):
         low, high = estimate.interval_km
         # The resistance is left out: it scales with a remote infeed that nobody measured.
         return replace(estimate, interval_km=(float(np.fmin(low, lossy_km)), float(np.fmax(high, lossy_km))))
@@ -74,14 +75,14 @@ def _remote_sources(event: PhasorEvent, change: np.ndarray, sequence: int) -> tu
     """Admittances [S] that the remote source may have, with their probabilities. The last is the lossy one."""
     if event.far_end_open:
         return np.zeros(1), np.ones(1)
-    line = event.line
-    remote, local = ((end.source_z0, end.source_z1)[sequence] for end in (line.remote, line.local))
+    route = event.route
+    remote, local = ((end.source_z0, end.source_z1)[sequence] for end in (route.stop, route.start))
     angle_sigma, size_sigma = STATED_SOURCE if remote else UNKNOWN_SOURCE
     if not remote:
-        if change[I] and (not local or abs(change[V]) > CLEAR_VOLTAGE_CHANGE * event.local.sigma[:, V].max()):
+        if change[I] and (not local or abs(change[V]) > CLEAR_VOLTAGE_CHANGE * event.near.sigma[:, V].max()):
             local = -change[V] / change[I]
         # Neighbouring stations are alike, but only loosely: go halfway from the local source to a typical one.
-        typical = abs(line.impedance_to(line.length_km)[sequence]) / 2
+        typical = abs(route.impedance_to(route.length_km)[sequence]) / 2
         local = local or cmath.rect(typical, TYPICAL_SOURCE_RAD)
         angle = min(max(cmath.phase(local), TYPICAL_SOURCE_RAD - 3 * angle_sigma), math.pi / 2)
         remote = cmath.rect(abs(local) ** 0.7 * typical**0.3, (angle + TYPICAL_SOURCE_RAD) / 2)

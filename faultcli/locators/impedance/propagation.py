@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultcli.grid.line import TYPICAL_CAPACITANCE_F_PER_KM, Line
+from faultcli.events.phasors import EndPhasors, I, V
+from faultcli.grid.parts import TYPICAL_CAPACITANCE_F_PER_KM
+from faultcli.grid.route import Route
 from faultcli.locators.estimate import Z_95
-from faultcli.locators.impedance.phasor_event import EndPhasors, I, V
 from faultcli.signals.sequences import AERIAL, TO_PHASES, TO_SEQUENCES, ZERO
 
 STEP_KM = 1e-3  # for the slope along the line
@@ -50,16 +51,16 @@ class Propagated:
     line_errors: np.ndarray  # the same, one for one, for both ends
 
 
-def propagate(line: Line, end: EndPhasors, km: float) -> Propagated:
+def propagate(route: Route, end: EndPhasors, km: float) -> Propagated:
     """Carry the local end of `line` to a point."""
-    transfer = line.transfer(np.array([km, km + STEP_KM])).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
+    transfer = route.transfer(np.array([km, km + STEP_KM])).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
     here, further = transfer.reshape(2, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(2, 6, 6)  # [measured, carried]
     measured = end.values.reshape(2, 6)
     values = measured @ here
-    along = ROUTE_SHARE * _line_errors(line, (measured + values) / 2, km)
-    own = np.concatenate([_measurement_errors(line, end) @ here, along])
+    along = ROUTE_SHARE * _line_errors(route, (measured + values) / 2, km)
+    own = np.concatenate([_measurement_errors(route, end) @ here, along])
     slope = (measured @ further - values) / STEP_KM
-    drop = (values - measured) * np.repeat([line.tolerances.impedance_scale / 2, 0], 3)
+    drop = (values - measured) * np.repeat([route.tolerances.impedance_scale / 2, 0], 3)
     along = np.concatenate([along, [drop]])
     return Propagated(
         values.reshape(2, 2, 3), slope.reshape(2, 2, 3), own.reshape(-1, 2, 2, 3), along.reshape(-1, 2, 2, 3)
@@ -76,7 +77,7 @@ def joint_errors(local: Propagated, remote: Propagated) -> tuple[np.ndarray, np.
 
 def root_interval(
     equation: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    line: Line,
+    route: Route,
     ends: tuple[EndPhasors, EndPhasors],
     km: float,
     clock_sigma_rad: float = 0.0,
@@ -86,33 +87,33 @@ def root_interval(
 
     `model_sigma` is how far from zero the equation may be at the true distance.
     """
-    local, remote = propagate(line, ends[0], km), propagate(line.reversed, ends[1], line.length_km - km)
+    local, remote = propagate(route, ends[0], km), propagate(route.reversed, ends[1], route.length_km - km)
     local_moves, remote_moves = joint_errors(local, remote)
     local_moves = np.concatenate([local_moves, [0 * local.values, local.slope]])
     remote_moves = np.concatenate([remote_moves, [1j * clock_sigma_rad * remote.values, -remote.slope]])
     small = 1e-3
     effects = equation(local.values + small * local_moves, remote.values + small * remote_moves)
     effects = (effects - equation(local.values, remote.values)) / small
-    return interval(line, km, math.hypot(*effects[:-1], model_sigma) / (abs(effects[-1]) + 1e-30))
+    return interval(route, km, math.hypot(*effects[:-1], model_sigma) / (abs(effects[-1]) + 1e-30))
 
 
-def interval(line: Line, km: float, sigma_km: float) -> tuple[float, float]:
+def interval(route: Route, km: float, sigma_km: float) -> tuple[float, float]:
     """95 % of a distance whose spread was found from the slope at that point, with the error of the line's length."""
-    on_line = min(max(km, 0.0), line.length_km)
-    ohms = Z_95 * math.hypot(sigma_km, on_line * line.tolerances.length / 2) * abs(line.section_at(km).z1)
-    return line.shifted(km, -ohms), line.shifted(km, ohms)
+    on_line = min(max(km, 0.0), route.length_km)
+    ohms = Z_95 * math.hypot(sigma_km, on_line * route.tolerances.length / 2) * abs(route.section_at(km).z1)
+    return route.shifted(km, -ohms), route.shifted(km, ohms)
 
 
-def unsure_capacitance(line: Line, km: float) -> float:
+def unsure_capacitance(route: Route, km: float) -> float:
     """The standard deviation [F] of the capacitance up to a point."""
-    per_km = [CAPACITANCE * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind] for s in line.sections]
-    return float(line.lengths_to(km) @ per_km)
+    per_km = [CAPACITANCE * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind] for s in route.sections]
+    return float(route.lengths_to(km) @ per_km)
 
 
-def _measurement_errors(line: Line, end: EndPhasors) -> np.ndarray:
+def _measurement_errors(route: Route, end: EndPhasors) -> np.ndarray:
     """[error, state, channel], from the transformers and from the fits."""
     measured = end.values.reshape(2, 6)
-    relative = np.repeat([line.tolerances.vt / 2, line.tolerances.ct / 2], 3)
+    relative = np.repeat([route.tolerances.vt / 2, route.tolerances.ct / 2], 3)
     gains = PHASE_SHARE * np.eye(6)[:, None] * (relative * measured)
     gains = np.concatenate([gains, SET_SHARE / PHASE_SHARE * gains.reshape(2, 3, 2, 6).sum(axis=1)])
     size = np.abs(end.values)
@@ -122,11 +123,11 @@ def _measurement_errors(line: Line, end: EndPhasors) -> np.ndarray:
     return np.concatenate([gains, 1j * ANGLE_SHARE * gains, noise, 1j * noise])
 
 
-def _line_errors(line: Line, mean: np.ndarray, km: float) -> np.ndarray:
+def _line_errors(route: Route, mean: np.ndarray, km: float) -> np.ndarray:
     """[error, state, propagated value], to first order in the mean voltage and current along the way."""
-    z0, z1, _ = line.impedance_to(km).tolist()
-    y = 2j * math.pi * line.frequency_hz * unsure_capacitance(line, km)
-    of_z1, of_z0 = line.tolerances.z1 / 2, line.tolerances.z0 / 2
+    z0, z1, _ = route.impedance_to(km).tolist()
+    y = 2j * math.pi * route.frequency_hz * unsure_capacitance(route, km)
+    of_z1, of_z0 = route.tolerances.z1 / 2, route.tolerances.z0 / 2
     series = [1j * of_z1 * z1.imag, RESISTANCE_FACTOR * of_z1 * z1.real + 0.1 * of_z1 * z1.imag]
     series += [1j * of_z0 * z0.imag, 2 * of_z0 * z0.real, *[1j * ASYMMETRY * of_z1 * z1.imag] * 4]
     errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), 2, 2, 3), complex)

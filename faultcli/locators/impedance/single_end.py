@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.grid.line import Line
+from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.impedance.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import interval, propagate
 from faultcli.signals.fault_type import loop_weights
 from faultcli.signals.sequences import aerial, to_phases
@@ -43,13 +43,13 @@ class Profile:
 
 
 def profile(event: PhasorEvent) -> Profile:
-    line, sequences = event.line, event.local.sequences
-    km = np.array(sorted({*(REACH * line.length_km).tolist(), *line.edges_km.tolist()}))  # np.unique imports slowly
-    propagated = np.stack(line.propagate(sequences[:, V], sequences[:, I], km), axis=1)
+    route, sequences = event.route, event.near.sequences
+    km = np.array(sorted({*(REACH * route.length_km).tolist(), *route.edges_km.tolist()}))  # np.unique imports slowly
+    propagated = np.stack(route.propagate(sequences[:, V], sequences[:, I], km), axis=1)
     return Profile(km, to_phases(propagated.transpose(3, 0, 1, 2)), loop_weights(event.fault_type))
 
 
-def aerial_change(phasors: np.ndarray, loop: np.ndarray) -> np.ndarray:
+def superimposed_loop(phasors: np.ndarray, loop: np.ndarray) -> np.ndarray:
     """What the fault changed in the loop [..., V or I], with the zero sequence replaced by the other two."""
     weights = aerial(loop)
     return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]) @ (
@@ -63,8 +63,8 @@ def polarised_estimate(
     """The estimate at a root. Its error is the fault's resistance times the polarising current's error of angle."""
     if math.isnan(km):
         raise UndeterminedError("the fault's voltage is resistive nowhere on or near the line")
-    line, loop = event.line, loop_weights(event.fault_type)
-    propagated = propagate(line, event.local, km)
+    route, loop = event.route, loop_weights(event.fault_type)
+    propagated = propagate(route, event.near, km)
 
     def power(phasors: np.ndarray) -> np.ndarray:
         return phasors[..., DURING, V, :] @ loop * polarising(phasors).conj()
@@ -75,10 +75,4 @@ def polarised_estimate(
     effects = (power(propagated.values + small * moves) - at_root).imag / small
     angle_error = math.hypot(angle_sigma_rad, FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
     sigma_km = math.hypot(*effects[:-1].tolist(), angle_error) / (abs(effects[-1]) + 1e-30)
-    return Estimate(km, interval(line, km, math.hypot(sigma_km, spread_km)))
-
-
-def earth_factor(line: Line, km: float) -> complex:
-    """k0 = (z0 − z1)/(3·z1), over the segment up to a point."""
-    z0, z1, _ = line.impedance_to(max(km, 1e-3)).tolist()
-    return (z0 - z1) / (3 * z1)
+    return Estimate(km, interval(route, km, math.hypot(sigma_km, spread_km)))

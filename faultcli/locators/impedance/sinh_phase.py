@@ -7,8 +7,9 @@ proportional to sinh γ(d − k). Its phase jumps from about +90° to about −9
 import numpy as np
 
 from faultcli.errors import UndeterminedError
+from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.impedance.phasor_event import BEFORE, DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.synchronised import synchronised_estimate
 from faultcli.signals.sequences import to_sequences
 
@@ -18,7 +19,7 @@ _REFINEMENTS = 4  # each divides the part by 60 again
 
 
 def sinh_phase(event: PhasorEvent) -> Estimate:
-    line = event.line
+    route = event.route
 
     def pick(phasors: np.ndarray) -> np.ndarray:
         sequences = to_sequences(phasors)
@@ -31,10 +32,10 @@ def sinh_phase(event: PhasorEvent) -> Estimate:
     reference = max(local[I], remote[I], key=abs)
 
     def phase_is_positive(km: np.ndarray) -> np.ndarray:
-        near, far = line.transfer(km)[V, :, 2], line.reversed.transfer(line.length_km - km)[V, :, 2]
+        near, far = route.transfer(km)[V, :, 2], route.reversed.transfer(route.length_km - km)[V, :, 2]
         return ((local @ near - remote @ far) * np.conj(reference)).imag > 0
 
-    points = line.length_km * np.arange(-_PARTS_OUTSIDE, PARTS + _PARTS_OUTSIDE + 1) / PARTS
+    points = route.length_km * np.arange(-_PARTS_OUTSIDE, PARTS + _PARTS_OUTSIDE + 1) / PARTS
     for _ in range(_REFINEMENTS):
         positive = phase_is_positive(points)
         jumps = np.flatnonzero(positive[:-1] & ~positive[1:])

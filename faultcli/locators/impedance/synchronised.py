@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from faultcli.events.phasors import DURING, I, V
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.impedance.phasor_event import DURING, I, PhasorEvent, V
+from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import propagate, root_interval
 from faultcli.locators.impedance.resistance import fault_resistance
 
@@ -15,16 +16,16 @@ def synchronised_estimate(event: PhasorEvent, km: float, pick: Callable[[np.ndar
 
     `pick` takes phasors [..., state, V or I, phase] to that sequence's [..., V or I].
     """
-    line, ends = event.line, event.synchronised_ends()
+    route, ends = event.route, event.synchronised_ends()
 
     def offset_km(near: np.ndarray, far: np.ndarray) -> np.ndarray:
         near, far = pick(near), pick(far)
-        return ((near[..., V] - far[..., V]) / (line.section_at(km).z1 * (near[..., I] + far[..., I]) + 1e-30)).real
+        return ((near[..., V] - far[..., V]) / (route.section_at(km).z1 * (near[..., I] + far[..., I]) + 1e-30)).real
 
-    near = propagate(line, ends[0], km).values[DURING]
-    far = propagate(line.reversed, ends[1], line.length_km - km).values[DURING]
+    near = propagate(route, ends[0], km).values[DURING]
+    far = propagate(route.reversed, ends[1], route.length_km - km).values[DURING]
     return Estimate(
         distance_km=km,
-        interval_km=root_interval(offset_km, line, ends, km, clock_sigma_rad=event.clock_error_rad),
+        interval_km=root_interval(offset_km, route, ends, km, clock_sigma_rad=event.clock_error_rad),
         resistance_ohm=fault_resistance(event.fault_type, (near[V] + far[V]) / 2, near[I] + far[I]),
     )

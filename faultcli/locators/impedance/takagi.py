@@ -5,9 +5,10 @@ The change leaves out the load. It has the fault current's angle if the sources 
 
 import numpy as np
 
+from faultcli.events.phasors import I
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.impedance.phasor_event import I, PhasorEvent
-from faultcli.locators.impedance.single_end import aerial_change, polarised_estimate, profile
+from faultcli.locators.impedance.phasor_event import PhasorEvent
+from faultcli.locators.impedance.single_end import polarised_estimate, profile, superimposed_loop
 
 UNEVEN_ANGLES_RAD = 0.05  # sources lie near 85 degrees, and lines between 70 and 87
 
@@ -16,6 +17,6 @@ def takagi(event: PhasorEvent) -> Estimate:
     along = profile(event)
 
     def polarising(phasors: np.ndarray) -> np.ndarray:
-        return aerial_change(phasors, along.loop)[..., I]
+        return superimposed_loop(phasors, along.loop)[..., I]
 
     return polarised_estimate(event, float(along.roots(polarising(along.values))), polarising, UNEVEN_ANGLES_RAD)

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from faultcli.grid.line import Line
+from faultcli.events.end_waves import EndWaves
+from faultcli.grid.route import Route
 from faultcli.locators.estimate import Z_95, Estimate, NamedFront
 from faultcli.locators.travelling_wave.reflections import FAR_ECHO, FAULT_ECHO, Explanation
-from faultcli.locators.travelling_wave.wave_event import EndWaves, WaveEvent, travel_sigmas
+from faultcli.locators.travelling_wave.wave_event import WaveEvent, travel_sigmas
 
 # Sag follows the terrain, so conductor length per route kilometre differs on the two sides of a fault.
 UNEVENNESS = 0.5  # of the line's length tolerance
@@ -18,17 +19,17 @@ RESHAPING = 0.35  # of the first front's width: each reflection changes a front'
 UNIMPEACHED = 3.0  # standard deviations of timing within which the line file's transit time stands
 
 
-def km_at(line: Line, travel_s: float) -> float:
-    return float(np.interp(travel_s, line.edges_s, line.edges_km))
+def km_at(route: Route, travel_s: float) -> float:
+    return float(np.interp(travel_s, route.edges_s, route.edges_km))
 
 
-def position(line: Line, timings: list[Timing]) -> tuple[float, tuple[float, float]]:
+def position(route: Route, timings: list[Timing]) -> tuple[float, tuple[float, float]]:
     """The distance and its interval, from one or more timed paths.
 
     One timing needs the line file's speeds. Two of different paths measure the line's transit time as well.
     """
     rows, times, sigmas = (np.array(column, float) for column in zip(*timings, strict=True))
-    transit_s, sections_s = float(line.edges_s[-1]), np.diff(line.edges_s)
+    transit_s, sections_s = float(route.edges_s[-1]), np.diff(route.edges_s)
     slope = rows[:, 0] - rows[:, 1]
 
     def solve(covariance: np.ndarray) -> tuple[float, float]:
@@ -38,16 +39,16 @@ def position(line: Line, timings: list[Timing]) -> tuple[float, tuple[float, flo
     timing = np.diag(sigmas**2)
     travel_s, _ = solve(timing)
     agrees = np.abs((times - rows @ [travel_s, transit_s - travel_s]) / sigmas).max() < UNIMPEACHED
-    before = (travel_s - line.edges_s[:-1]).clip(0, sections_s)
-    moves = (np.outer(rows[:, 0], before) + np.outer(rows[:, 1], sections_s - before)) * travel_sigmas(line)
+    before = (travel_s - route.edges_s[:-1]).clip(0, sections_s)
+    moves = (np.outer(rows[:, 0], before) + np.outer(rows[:, 1], sections_s - before)) * travel_sigmas(route)
     corrected_s, sigma_s = solve(timing + moves @ moves.T)
     travel_s = travel_s if agrees else corrected_s
-    uneven_s = UNEVENNESS * line.tolerances.length / 2 * math.sqrt(max(0.0, travel_s * (transit_s - travel_s)))
+    uneven_s = UNEVENNESS * route.tolerances.length / 2 * math.sqrt(max(0.0, travel_s * (transit_s - travel_s)))
     half_s = Z_95 * math.hypot(sigma_s, uneven_s)
     # A front may have been mistaken, so the interval keeps what the first timing alone says.
     alone_s = (times[0] - rows[0, 1] * transit_s) / slope[0]
     low_s, high_s = min(travel_s - half_s, alone_s - sigmas[0]), max(travel_s + half_s, alone_s + sigmas[0])
-    return km_at(line, travel_s), (km_at(line, low_s), km_at(line, high_s))
+    return km_at(route, travel_s), (km_at(route, low_s), km_at(route, high_s))
 
 
 def echo_timings(ends: tuple[EndWaves, ...], explanation: Explanation) -> list[Timing]:
@@ -64,7 +65,7 @@ def named_fronts(ends: tuple[EndWaves, ...], explanation: Explanation | None) ->
     """Polarities are those of the current in the phase that the first wave moved most."""
     named, phase = [], int(np.abs(ends[0].pattern).argmax())
     for k, end in enumerate(ends):
-        name, polarity = ("local", "remote")[k], 1 if end.pattern[phase] > 0 else -1
+        name, polarity = end.name, 1 if end.pattern[phase] > 0 else -1
         named.append(NamedFront(name, "first arrival", 0.0, polarity, 1.0))
         fronts = sorted(explanation.fronts[k].items(), key=lambda item: item[1].time_s) if explanation else []
         named += [
@@ -78,7 +79,7 @@ def impedance_weight(event: WaveEvent, km: float) -> float:
     estimate: Estimate | None = event.impedance
     if estimate is None:
         return 1.0
-    length = event.line.length_km
+    length = event.route.length_km
     sigma = max((estimate.interval_km[1] - estimate.interval_km[0]) / (2 * Z_95), 0.01 * length)
     return 0.01 + length / (sigma * math.sqrt(2 * math.pi)) * math.exp(
         -0.5 * ((km - estimate.distance_km) / sigma) ** 2

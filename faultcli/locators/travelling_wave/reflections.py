@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultcli.grid.line import Line
-from faultcli.locators.travelling_wave.wave_event import EndWaves, WaveEvent, transit_sigma_s
+from faultcli.events.end_waves import EndWaves
+from faultcli.grid.route import Route
+from faultcli.locators.travelling_wave.wave_event import WaveEvent, transit_sigma_s
 from faultcli.signals.fronts import Front
 
 FAULT_ECHO, FAR_ECHO = "echo from the fault", "echo from the far bus"
@@ -61,23 +62,23 @@ class _Bus:
 class _Train:
     """One end's fronts, ready for scoring."""
 
-    def __init__(self, end: EndWaves, line: Line) -> None:
-        self.end, self.transit_s = end, float(line.edges_s[-1])
+    def __init__(self, end: EndWaves, route: Route) -> None:
+        self.end, self.transit_s = end, float(route.edges_s[-1])
         self.time = np.array([front.time_s for front in end.echoes])
         self.size = np.array([front.size for front in end.echoes])
         self.sigma = np.hypot([front.sigma_s for front in end.echoes], end.sigma_s)
         gap = self.time[:, None] - self.time  # how long after each other front a front comes
-        follows = self._follows(gap, _earth_mode_lag(line))
+        follows = self._follows(gap, _earth_mode_lag(route))
         overshoots = (self.time < TAIL_WIDTHS * end.width_s) & (self.size < 0)
-        self.is_tail = follows.any(axis=1) | overshoots | _at_junction(line, self.time, self.sigma)
+        self.is_tail = follows.any(axis=1) | overshoots | _at_junction(route, self.time, self.sigma)
         swings_back = (self.size[:, None] * self.size < 0) & (np.abs(self.size[:, None]) > ALIKE * np.abs(self.size))
         self.flips = (follows & swings_back & (gap < 2 * TAIL_WIDTHS * end.width_s)).any(axis=0)
         # In the arriving wave, the near bus's other lines show no more than many of them would in the current.
-        chance = self._chance(gap, 3 if end.reflection is not None else line.local.other_lines)
+        chance = self._chance(gap, 3 if end.reflection is not None else route.start.other_lines)
         self.weight = np.where(self.is_tail, TAIL_WEIGHT, 1.0) / (chance / 2)  # chance has either sign
         self.capacitive = bool((self.size[overshoots] < -TAIL_SHARE).any())  # a current that falls back at once
-        self.near = _near_bus(end, line.local.other_lines, self.capacitive)
-        self.far = _bus(line.remote.other_lines)
+        self.near = _near_bus(end, route.start.other_lines, self.capacitive)
+        self.far = _bus(route.stop.other_lines)
         # One phase to earth gives the pattern 2 : -1 : -1. Three phases do too, at some instants.
         ordered = np.sort(np.abs(end.pattern))
         self.one_phase = 0.85 if ordered[0] > 0.55 * ordered[1] else 0.1
@@ -148,9 +149,9 @@ class _Train:
 
 def explanations(event: WaveEvent, ends: tuple[EndWaves, ...]) -> list[Explanation]:
     """Distinct fault positions, the likeliest first, from the local end's fronts or from both ends'."""
-    line = event.line
-    trains = [_Train(end, way) for end, way in zip(ends, (line, line.reversed), strict=False)]
-    nominal_s, sigma_s = float(line.edges_s[-1]), transit_sigma_s(line) + 1e-9
+    route = event.route
+    trains = [_Train(end, way) for end, way in zip(ends, (route, route.reversed), strict=False)]
+    nominal_s, sigma_s = float(route.edges_s[-1]), transit_sigma_s(route) + 1e-9
     timing_s = max(min(train.sigma.min(initial=1e-6) for train in trains), 0.05e-6)
     steps = np.linspace(-3.5, 3.5, 2 * min(200, math.ceil(7 * sigma_s / timing_s)) + 1)
     # Line data is mostly far better than its tolerance, so the prior has a narrow core.
@@ -185,9 +186,9 @@ def _repeats(front: Front, original: Front) -> bool:
     return 1 <= bounces <= MOST_BOUNCES and fades and abs(front.time_s - bounces * original.time_s) <= slack_s
 
 
-def outside_odds(end: EndWaves, line: Line) -> float:
+def outside_odds(end: EndWaves, route: Route) -> float:
     """The odds against chance that the first wave crossed the whole line unhindered."""
-    return _Train(end, line).through()
+    return _Train(end, route).through()
 
 
 def _explain(trains: list[_Train], own: np.ndarray, round_trip: np.ndarray, weights: np.ndarray) -> Explanation:
@@ -237,19 +238,19 @@ def _near_bus(end: EndWaves, other_lines: int | None, capacitive: bool) -> _Bus:
     return _Bus(bus.size, bus.spread, 0.95) if other_lines is None else bus
 
 
-def _earth_mode_lag(line: Line) -> float:
+def _earth_mode_lag(route: Route) -> float:
     """How much longer the earth mode takes. A fault to earth turns part of it into an aerial front."""
-    section = max(line.sections, key=lambda item: item.length_km)
+    section = max(route.sections, key=lambda item: item.length_km)
     if not section.c0:
         return CLOSE_EARTH_MODE
     return max(0.0, math.sqrt(section.z0.imag * section.c0 / (section.z1.imag * section.c1)) - 1)
 
 
-def _at_junction(line: Line, time: np.ndarray, sigma: np.ndarray) -> np.ndarray:
+def _at_junction(route: Route, time: np.ndarray, sigma: np.ndarray) -> np.ndarray:
     """Fronts that a joint between overhead line and cable returns, whatever the fault."""
-    kinds = [section.kind for section in line.sections]
-    joints = np.array([2 * line.edges_s[k] for k in range(1, len(kinds)) if kinds[k] != kinds[k - 1]])
+    kinds = [section.kind for section in route.sections]
+    joints = np.array([2 * route.edges_s[k] for k in range(1, len(kinds)) if kinds[k] != kinds[k - 1]])
     trips = np.concatenate([joints, np.diff(joints), [0.0]])
     known = (joints[:, None, None] + trips[:, None] + trips).ravel()
-    slack = 2 * (sigma[:, None] + known * transit_sigma_s(line) / line.edges_s[-1])
+    slack = 2 * (sigma[:, None] + known * transit_sigma_s(route) / route.edges_s[-1])
     return (np.abs(time[:, None] - known) < slack).any(axis=1)

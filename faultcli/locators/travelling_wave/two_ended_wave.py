@@ -1,44 +1,32 @@
 """Two ends, travelling waves: the difference between the first arrivals."""
 
-import math
 from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
-from faultcli.locators.estimate import AmbiguousError, Estimate, ExternalError
+from faultcli.events.end_waves import EndWaves
+from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.travelling_wave.position import ARRIVAL_GAP, echo_timings, km_at, named_fronts, position
 from faultcli.locators.travelling_wave.reflections import FAR_ECHO, FAULT_ECHO, Explanation, explanations
-from faultcli.locators.travelling_wave.wave_event import EndWaves, WaveEvent, transit_sigma_s
+from faultcli.locators.travelling_wave.wave_event import CLEAR_POLARITY, WaveEvent, arrivals
 from faultcli.locators.travelling_wave.wavelet import NO_ECHO_ODDS, by_echoes
 from faultcli.notices import Notice
-from faultcli.records.clock import split_time_zones
 
-CLOCK_SIGMA_S = 0.15e-6  # two satellite clocks with their cabling
-TRANSIT_SIGMAS = 3.0  # a gap within this many standard deviations of the transit time may be the whole line
-CLEAR_POLARITY = 0.5  # cosine between the two ends' phase patterns
 # Satellite clocks are seldom wrong by less than a line's transit, so echoes need these odds to overrule them.
 OVERRULING_ODDS = 1e3
 DOUBTING_ODDS, CONFIRMING_ODDS = 30.0, 3.0
 
 
 def two_ended_wave(event: WaveEvent) -> Estimate:
-    if event.remote is None:
+    if event.far is None:
         raise UndeterminedError("it needs a wave record from both ends")
-    line, ends = event.line, (event.local, event.remote)
-    if all(end.from_behind for end in ends):
-        raise ExternalError("the first wave came out of the bus at both ends, as from a fault on a parallel line")
-    gap_s, zone_s = split_time_zones(ends[0].arrival_ns - ends[1].arrival_ns)
-    gap_sigma_s = math.hypot(ends[0].sigma_s, ends[1].sigma_s, CLOCK_SIGMA_S)
-    transit_s, slack_s = float(line.edges_s[-1]), TRANSIT_SIGMAS * math.hypot(transit_sigma_s(line), gap_sigma_s)
-    # Currents count into the line at both ends: a fault on it draws them alike, and a passing wave oppositely.
-    agreement = float(ends[0].pattern @ ends[1].pattern)
-    if abs(gap_s) > transit_s + slack_s:
+    route, ends = event.route, (event.near, event.far)
+    first = arrivals(route, *ends)
+    gap_s, zone_s, gap_sigma_s, agreement = first.gap_s, first.zone_s, first.sigma_s, first.agreement
+    transit_s, slack_s = first.transit_s, first.slack_s
+    if not first.fit_the_clocks:
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
-    if abs(gap_s) > transit_s - slack_s and agreement < CLEAR_POLARITY:
-        side = "remote" if gap_s > 0 else "local"
-        if agreement < -CLEAR_POLARITY:
-            raise ExternalError(
-                f"the wave entered at the {side} end and crossed the whole line", named_fronts(ends, None)
-            )
+    if first.are_a_transit_apart and agreement < CLEAR_POLARITY:
+        side = ends[gap_s > 0].name
         raise UndeterminedError(f"the wave started at or beyond the {side} bus, and its polarities do not say which")
 
     def misses_s(item: Explanation) -> float:
@@ -48,19 +36,19 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
     confirming = next(
         (item for item in found if misses_s(item) < 4 * gap_sigma_s and item.odds > CONFIRMING_ODDS), None
     )
-    best = found[0] if found and not line.is_mixed and misses_s(found[0]) > slack_s else None
+    best = found[0] if found and not route.is_mixed and misses_s(found[0]) > slack_s else None
     odds = best.odds / (confirming.odds if confirming else 1) if best else 0.0
     if best and odds > OVERRULING_ODDS and all(FAULT_ECHO in fronts for fronts in best.fronts):
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
     if best and odds > DOUBTING_ODDS and not confirming:
-        places = (km_at(line, (transit_s + gap_s) / 2), km_at(line, best.travel_s))
+        places = (km_at(route, (transit_s + gap_s) / 2), km_at(route, best.travel_s))
         raise AmbiguousError("the clocks and the echoes give different places", places, named_fronts(ends, best))
     if not confirming and not (ends[0].has_clock and ends[1].has_clock):
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
     timings = [(ARRIVAL_GAP, gap_s, gap_sigma_s), *(echo_timings(ends, confirming) if confirming else ())]
-    km, interval_km = position(line, timings)
+    km, interval_km = position(route, timings)
     other_gap_s = gap_s + ends[0].main_later_s - ends[1].main_later_s
-    other_km, _ = position(line, [(ARRIVAL_GAP, other_gap_s, gap_sigma_s)])
+    other_km, _ = position(route, [(ARRIVAL_GAP, other_gap_s, gap_sigma_s)])
     if not confirming and not interval_km[0] <= other_km <= interval_km[1]:
         reason = "a small front comes well before the main one, as with lightning, and either may be the fault's"
         raise AmbiguousError(reason, (other_km, km), named_fronts(ends, None))
@@ -85,15 +73,15 @@ def _without_clocks(event: WaveEvent, ends: tuple[EndWaves, EndWaves], agreement
         raise UndeterminedError(f"{cause}, and {error}") from None
     # One end's echo from the fault and the other's from the far bus time the same path, as two like neighbours would.
     paths = {
-        (front.end == "local") == (front.role == FAULT_ECHO)
+        (front.end == ends[0].name) == (front.role == FAULT_ECHO)
         for front in estimate.fronts
         if front.role in (FAULT_ECHO, FAR_ECHO)
     }
     if len(paths) < 2 or len({front.end for front in estimate.fronts if front.after_first_s}) < 2:
         reason = f"{cause}, and the two ends' echoes do not add up to the line"
         raise AmbiguousError(reason, (estimate.distance_km,), estimate.fronts)
-    line = event.line
-    offset_s = 2 * line.travel_s(estimate.distance_km) - float(line.edges_s[-1]) - stamps_s
+    route = event.route
+    offset_s = 2 * route.travel_s(estimate.distance_km) - float(route.edges_s[-1]) - stamps_s
     notice = Notice(
         "clock_offset", f"the remote clock is {offset_s:+.6f} s off the local one; the echoes are used instead"
     )

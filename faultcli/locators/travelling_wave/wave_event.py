@@ -1,58 +1,73 @@
 """What the travelling-wave locators are given."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from faultcli.grid.line import Line, Section
+from faultcli.events.end_waves import EndWaves
+from faultcli.grid.parts import Section
+from faultcli.grid.route import Route
 from faultcli.locators.estimate import Estimate
-from faultcli.signals.fronts import Front
+from faultcli.records.clock import split_time_zones
 
 # 95 % bounds on a section's wave speed, by where it comes from.
 STATED_SPEED_TOLERANCE = 0.004
 DERIVED_SPEED_TOLERANCE = 0.02  # x1 includes flux inside the conductor and the earth, which a fast wave does not see
 CABLE_SPEED_TOLERANCE = 0.12  # screens and bonding slow a cable's waves in ways that its 50 Hz data does not show
-
-
-@dataclass(frozen=True, eq=False)
-class EndWaves:
-    """The fronts that one end saw."""
-
-    arrival_ns: int  # of the first front at the CT, in UTC if the record states its zone
-    sigma_s: float
-    pattern: np.ndarray  # the first front's aerial step in each phase current, as a unit vector
-    mode: str  # the Karenbauer mode in use, such as A-B
-    echoes: tuple[Front, ...]  # times after the first front, and sizes relative to it
-    least_echo: float  # a smaller one would be lost in the noise
-    width_s: float  # of the first front
-    reach_s: float  # how long the record goes on after it
-    reflection: float | None = None  # of this bus, where a wide-band voltage shows it
-    from_behind: bool = False  # the first wave came out of the bus, by the same evidence
-    main_later_s: float = 0.0  # where a much larger front follows a pause, how much later it comes
-    has_clock: bool = True
+CLOCK_SIGMA_S = 0.15e-6  # two satellite clocks with their cabling
+TRANSIT_SIGMAS = 3.0  # a gap within this many standard deviations of the transit time may be the whole line
+CLEAR_POLARITY = 0.5  # cosine between the two ends' phase patterns
 
 
 @dataclass(frozen=True, eq=False)
 class WaveEvent:
-    line: Line
-    local: EndWaves
-    remote: EndWaves | None = None
+    route: Route
+    near: EndWaves  # at the route's start
+    far: EndWaves | None = None
     impedance: Estimate | None = None  # from the phasors, where a record is long enough for them
 
 
-def speed_sigma(line: Line, section: Section) -> float:
+@dataclass(frozen=True)
+class Arrivals:
+    """The first fronts at both ends of a route, side by side."""
+
+    gap_s: float  # by which the start's front is the later one, less whole time zones
+    zone_s: float
+    sigma_s: float
+    transit_s: float
+    slack_s: float  # how far from the transit time the gap of a wave that crossed the whole route may be
+    agreement: float  # of the polarities: a fault on the line gives +1, and a passing wave −1
+
+    @property
+    def fit_the_clocks(self) -> bool:
+        return abs(self.gap_s) <= self.transit_s + self.slack_s
+
+    @property
+    def are_a_transit_apart(self) -> bool:
+        return abs(abs(self.gap_s) - self.transit_s) <= self.slack_s
+
+
+def arrivals(route: Route, near: EndWaves, far: EndWaves) -> Arrivals:
+    gap_s, zone_s = split_time_zones(near.arrival_ns - far.arrival_ns)
+    sigma_s = math.hypot(near.sigma_s, far.sigma_s, CLOCK_SIGMA_S)
+    slack_s = TRANSIT_SIGMAS * math.hypot(transit_sigma_s(route), sigma_s)
+    return Arrivals(gap_s, zone_s, sigma_s, float(route.edges_s[-1]), slack_s, float(near.pattern @ far.pattern))
+
+
+def speed_sigma(route: Route, section: Section) -> float:
     """The relative standard deviation of a section's wave speed."""
-    if line.tolerances.wave_speed is not None:
-        return line.tolerances.wave_speed / 2
+    if route.tolerances.wave_speed is not None:
+        return route.tolerances.wave_speed / 2
     if section.wave_speed_km_per_s:
         return STATED_SPEED_TOLERANCE / 2
     return (CABLE_SPEED_TOLERANCE if section.kind == "cable" else DERIVED_SPEED_TOLERANCE) / 2
 
 
-def travel_sigmas(line: Line) -> np.ndarray:
+def travel_sigmas(route: Route) -> np.ndarray:
     """The relative standard deviation of each section's travel time, from its speed and its length."""
-    return np.hypot([speed_sigma(line, section) for section in line.sections], line.tolerances.length / 2)
+    return np.hypot([speed_sigma(route, section) for section in route.sections], route.tolerances.length / 2)
 
 
-def transit_sigma_s(line: Line) -> float:
-    return float(np.linalg.norm(travel_sigmas(line) * np.diff(line.edges_s)))
+def transit_sigma_s(route: Route) -> float:
+    return float(np.linalg.norm(travel_sigmas(route) * np.diff(route.edges_s)))

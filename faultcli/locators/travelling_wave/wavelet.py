@@ -8,10 +8,11 @@ bus reverses either. The paper reads only the second front; `echoes` weighs the 
 from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
-from faultcli.locators.estimate import AmbiguousError, Estimate, ExternalError
+from faultcli.events.end_waves import EndWaves
+from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.travelling_wave.position import echo_timings, impedance_weight, km_at, named_fronts, position
 from faultcli.locators.travelling_wave.reflections import explanations, outside_odds
-from faultcli.locators.travelling_wave.wave_event import EndWaves, WaveEvent
+from faultcli.locators.travelling_wave.wave_event import WaveEvent
 from faultcli.notices import Notice
 
 SURE = 0.85  # the probability that one place must have
@@ -22,10 +23,8 @@ OUTSIDE_PRIOR = 0.1  # a record that is brought to a locator is mostly of the li
 
 
 def wavelet(event: WaveEvent) -> Estimate:
-    end, line = event.local, event.line
-    if end.from_behind:
-        raise ExternalError("the first wave came out of the local bus, so the fault is behind the recorder")
-    transit_s = float(line.edges_s[-1])
+    end, route = event.near, event.route
+    transit_s = float(route.edges_s[-1])
     if end.reach_s < transit_s:
         raise UndeterminedError(
             f"the record ends {end.reach_s * 1e3:.3g} ms after the first front, and it needs {2e3 * transit_s:.3g} ms "
@@ -33,7 +32,7 @@ def wavelet(event: WaveEvent) -> Estimate:
         )
     knows_direction = end.reflection is not None or event.impedance is not None
     unexplained = NO_ECHO_ODDS + 0.3 * max(0.0, 1 - end.reach_s / (2 * transit_s))
-    unexplained += (0.3 if knows_direction else 1) * OUTSIDE_PRIOR * outside_odds(end, line)
+    unexplained += (0.3 if knows_direction else 1) * OUTSIDE_PRIOR * outside_odds(end, route)
     estimate = by_echoes(event, (end,), unexplained)
     if knows_direction:
         return estimate
@@ -43,21 +42,21 @@ def wavelet(event: WaveEvent) -> Estimate:
 
 def by_echoes(event: WaveEvent, ends: tuple[EndWaves, ...], unexplained: float) -> Estimate:
     """The one place that the echoes at these ends point to. `unexplained` is the odds that none of them is right."""
-    line = event.line
-    unexplained += MIXED_LINE_ODDS * line.is_mixed
+    route = event.route
+    unexplained += MIXED_LINE_ODDS * route.is_mixed
     found = explanations(event, ends)
-    odds = [item.odds * impedance_weight(event, km_at(line, item.travel_s)) for item in found]
+    odds = [item.odds * impedance_weight(event, km_at(route, item.travel_s)) for item in found]
     ranked = sorted(zip(odds, found, strict=True), key=lambda pair: -pair[0])
     places = [(share, item) for weight, item in ranked if (share := weight / (sum(odds) + unexplained)) > CANDIDATE]
     places = [(share, item) for share, item in places if echo_timings(ends, item)]
     if not places:
         raise UndeterminedError("no echo of the first front stands out")
-    positions = [position(line, echo_timings(ends, item)) for _, item in places]
+    positions = [position(route, echo_timings(ends, item)) for _, item in places]
     km, interval_km = positions[0]
     apart = [not interval_km[0] <= other <= interval_km[1] for other, _ in positions]
     fronts = named_fronts(ends, places[0][1])
     candidates = (km, *(other for (other, _), is_apart in zip(positions, apart, strict=True) if is_apart))
-    if line.is_mixed and not (event.impedance and impedance_weight(event, km) > 1):
+    if route.is_mixed and not (event.impedance and impedance_weight(event, km) > 1):
         raise AmbiguousError("echoes from the cable joints look just like a fault's", candidates[:4], fronts)
     if sum(share for (share, _), other in zip(places, apart, strict=True) if not other) < SURE:
         reason = (

@@ -56,7 +56,7 @@ def test_between_unlike_buses_the_true_place_comes_first(near, far, km):
 def test_fronts_are_listed_with_their_times_and_signs():
     line, local, _ = waves(km=81.6, kind="CG")
     fronts = {front.role: front for front in locate(local, None, line).fronts}
-    speed = line.wave_speed(line.sections[0])
+    speed = line.main.wave_speed(line.sections[0])
     assert fronts["echo from the far bus"].after_first_s == pytest.approx(2 * 18.4 / speed, abs=1e-6)
     assert fronts["echo from the fault"].after_first_s == pytest.approx(2 * 81.6 / speed, abs=1e-6)
     assert fronts["echo from the fault"].polarity == fronts["first arrival"].polarity
@@ -65,17 +65,15 @@ def test_fronts_are_listed_with_their_times_and_signs():
 
 def test_without_other_lines_in_the_file_the_fronts_decide():
     line, local, _ = waves("BC", 8.2)
-    unknown = replace(line.local, other_lines=None)
-    assert locate(local, None, replace(line, local=unknown, remote=unknown)).distance_km == pytest.approx(
-        8.2, abs=SPAN_KM
-    )
+    unknown = {name: replace(end, other_lines=None) for name, end in line.ends.items()}
+    assert locate(local, None, replace(line, **unknown)).distance_km == pytest.approx(8.2, abs=SPAN_KM)
 
 
 def test_two_places_that_fit_alike_are_both_reported():
     """With a bare far bus both echoes have one sign, so nothing tells 30 km from 70."""
     line, local, _ = waves()
     t = np.arange(local.samples) * 1e-6 - 3e-4
-    speed = line.wave_speed(line.sections[0])
+    speed = line.main.wave_speed(line.sections[0])
     train = sum(size * np.tanh((t - 2 * km / speed) / 1e-6) for km, size in ((0, 1), (30, 0.25), (70, 0.25)))
     record = with_samples(local, np.outer([2, -1, -1], train) + np.random.default_rng(0).normal(0, 0.03, (3, len(t))))
     result = locate(record, None, replace(line, remote=replace(line.remote, other_lines=0)))

@@ -1,0 +1,55 @@
+"""What one end saw of a disturbance."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from faultcli.events.correction import Correction
+from faultcli.events.disturbance import Disturbance
+from faultcli.events.measurement import Measurement
+from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.events.recording import Recording
+from faultcli.signals.signature import DEAD
+
+LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own errors rule
+CHARGING_LOSS = 0.25  # active over reactive power that a line's losses and the transformers' angle errors can make
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    recording: Recording
+    disturbance: Disturbance
+    measurement: Measurement  # how the phasors were fitted
+    phasors: EndPhasors
+    correction: Correction = field(default_factory=Correction)  # that all of the above have had
+
+    @property
+    def name(self) -> str:
+        return self.recording.name
+
+    @property
+    def was_dead(self) -> bool:
+        """Whether the line had no voltage before the fault, as when it is closed onto one."""
+        sizes = np.abs(self.phasors.values[:, V]).max(axis=1)
+        return bool(sizes[BEFORE] < DEAD * sizes[DURING])
+
+    @property
+    def carries_load(self) -> bool:
+        """Whether real power flowed before the fault. An open-ended line takes only charging current."""
+        voltages, currents = self.phasors.values[BEFORE]
+        power = voltages @ currents.conj()
+        least = LEAST_LOAD * np.abs(self.phasors.values[:, I]).max() * np.abs(voltages).sum()
+        return bool(abs(power.real) > max(least, CHARGING_LOSS * abs(power.imag)))
+
+    def corrected(self, correction: Correction) -> "Observation":
+        """With the correction made to the samples. The fit is linear, so the phasors need not be fitted again."""
+        if correction.changes_nothing:
+            return self
+        recording, found = self.recording.corrected(correction), self.disturbance
+        disturbance = replace(
+            found,
+            terminal=recording.segments[self.recording.segments.index(found.terminal)],
+            waves=replace(found.waves, values=correction.of_samples(found.waves.values)),
+        )
+        phasors = correction.of_phasors(self.phasors)
+        return Observation(recording, disturbance, self.measurement, phasors, self.correction.then(correction))

@@ -1,0 +1,68 @@
+"""What a line is made of, and what is known of its ends."""
+
+from dataclasses import dataclass
+
+LIGHT_KM_PER_S = 299_792.458
+KM_PER_MILE = 1.609344
+# Aerial waves run at about 0.99 c on an overhead line, and at c/√εr, less the screens' share, in XLPE or paper.
+TYPICAL_SPEED_KM_PER_S = {"overhead": 296_500.0, "cable": 170_000.0}
+TYPICAL_CAPACITANCE_F_PER_KM = {"overhead": 10e-9, "cable": 220e-9}
+LOCAL, REMOTE = "local", "remote"
+
+ChannelName = str | int
+
+
+@dataclass(frozen=True)
+class Section:
+    """A uniform length. Impedances are ohm/km at the line's frequency; without capacitance [F/km] it is lumped."""
+
+    name: str
+    length_km: float
+    z1: complex
+    z0: complex
+    c1: float = 0.0
+    c0: float = 0.0
+    kind: str = "overhead"
+    wave_speed_km_per_s: float | None = None
+
+
+@dataclass(frozen=True)
+class End:
+    """What is known of one end of the line and of its recorder. Impedances are primary ohms."""
+
+    name: str
+    station: str | None = None
+    voltages: tuple[ChannelName, ...] | None = None
+    currents: tuple[ChannelName, ...] | None = None
+    ct_ratio: float | None = None
+    vt_ratio: float | None = None
+    other_lines: int | None = None
+    ct_delay_s: float = 0.0
+    source_z1: complex | None = None
+    source_z0: complex | None = None
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """Bounds that hold 95 % of the time, as fractions. Two standard deviations each."""
+
+    vt: float = 0.015  # a class 0.5 to 3P transformer, with the recorder's input
+    ct: float = 0.02  # a 5P core: 1 % at rated current and 5 % at its limit
+    z1: float = 0.04  # from tower geometry, which varies along the route
+    z0: float = 0.12  # earth resistivity and shield wires are seldom known better
+    length: float = 0.01  # route length against conductor length
+    wave_speed: float | None = None  # by default it depends on where the speed comes from
+    impedance_scale: float = 0.0  # all impedances at once; the analysis sets it when the load contradicts them
+
+
+@dataclass(frozen=True)
+class Tower:
+    """A structure and its chainage from the local end."""
+
+    name: str
+    km: float
+
+
+def earth_factor(z0: complex, z1: complex) -> complex:
+    """The residual compensation factor k0 = (z0 − z1)/(3·z1), which multiplies 3I0 in an earth loop's current."""
+    return (z0 - z1) / (3 * z1)

@@ -1,0 +1,152 @@
+"""The way from one end of a line to another, and the propagation of voltage and current along it.
+
+On a uniform section of series impedance z [ohm/km] and shunt admittance y [S/km], with γ = √(z·y) and Zc = z/γ:
+
+    V(x) = V·cosh γx − Zc·I·sinh γx
+    I(x) = I·cosh γx − (V/Zc)·sinh γx
+
+Each symmetrical component obeys this by itself, since the sections are taken to be transposed.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from faultcli.grid.parts import LIGHT_KM_PER_S, LOCAL, REMOTE, TYPICAL_SPEED_KM_PER_S, End, Section, Tolerances
+
+
+@dataclass(frozen=True)
+class Tee:
+    """Where the rest of the line branches off a route. Its own `route` leads from a further end to this point."""
+
+    km: float
+    route: "Route"
+
+
+@dataclass(frozen=True)
+class Route:
+    """Sections in order from the `start`, from which its distances count."""
+
+    sections: tuple[Section, ...]
+    frequency_hz: float = 50.0
+    start: End = field(default_factory=lambda: End(LOCAL))
+    stop: End = field(default_factory=lambda: End(REMOTE))
+    tolerances: Tolerances = field(default_factory=Tolerances)
+    tees: tuple[Tee, ...] = ()
+
+    @cached_property
+    def edges_km(self) -> np.ndarray:
+        """The start, every junction and the stop."""
+        return np.cumsum([0.0] + [section.length_km for section in self.sections])
+
+    @cached_property
+    def length_km(self) -> float:
+        return float(self.edges_km[-1])
+
+    @cached_property
+    def reversed(self) -> "Route":
+        """The same route from its other end."""
+        tees = tuple(Tee(self.length_km - tee.km, tee.route) for tee in self.tees[::-1])
+        return replace(self, sections=self.sections[::-1], start=self.stop, stop=self.start, tees=tees)
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether it has both overhead line and cable."""
+        return len({section.kind for section in self.sections}) > 1
+
+    def section_at(self, km: float) -> Section:
+        return self.sections[int(self._index(km))]
+
+    @cached_property
+    def z(self) -> np.ndarray:
+        """Series impedance [ohm/km] by sequence (0, 1, 2) and section."""
+        return np.array([[s.z0, s.z1, s.z1] for s in self.sections]).T
+
+    @cached_property
+    def y(self) -> np.ndarray:
+        """Shunt admittance [S/km] by sequence and section."""
+        return 2j * math.pi * self.frequency_hz * np.array([[s.c0, s.c1, s.c1] for s in self.sections]).T
+
+    def impedance_to(self, km: float) -> np.ndarray:
+        """Series impedance [ohm] of each sequence from the start to a point."""
+        return self.z @ self.lengths_to(km)
+
+    def lengths_to(self, km: float) -> np.ndarray:
+        """How much of each section [km] lies between the start and a point."""
+        return np.minimum(np.maximum(km, self.edges_km[:-1]), self.edges_km[1:]) - self.edges_km[:-1]
+
+    def shifted(self, km: float, ohms: float) -> float:
+        """The point that lies `ohms` of positive-sequence impedance further on, which in a cable is further in km."""
+        edges_km, edges_ohm = self._impedance_scale
+        return float(np.interp(np.interp(km, edges_km, edges_ohm) + ohms, edges_ohm, edges_km))
+
+    def transfer(self, km: np.ndarray) -> np.ndarray:
+        """Matrices [row, column, sequence, point] that turn (V, I) at the start into (V, I) at each point.
+
+        The current keeps its direction, away from the start. The first and last sections extend past the ends.
+        """
+        index = self._index(km)
+        step = _uniform_transfer(self.z[:, index], self.y[:, index], km - self.edges_km[index])
+        if len(self.sections) == 1:
+            return step
+        before = self._junction_transfers[..., index]
+        return step[:, :1] * before[0] + step[:, 1:] * before[1]
+
+    def propagate(self, v: np.ndarray, i: np.ndarray, km: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+        """Sequence phasors [..., 3] at the start, propagated to points: each [..., 3, point]."""
+        (a, b), (c, d) = self.transfer(np.atleast_1d(km))
+        v, i = v[..., None], i[..., None]
+        return a * v + b * i, c * v + d * i
+
+    def propagate_halfway(self, phasors: np.ndarray) -> np.ndarray:
+        """Sequence phasors [..., V or I, 3] at the start, propagated to the middle."""
+        return (self._halfway_transfer * phasors[..., None, :, :]).sum(axis=-2)
+
+    def wave_speed(self, section: Section) -> float:
+        """Aerial-mode speed [km/s]: as stated, else from x1 and c1, else typical for the kind."""
+        if section.wave_speed_km_per_s:
+            return section.wave_speed_km_per_s
+        if section.c1:
+            inductance = section.z1.imag / (2 * math.pi * self.frequency_hz)
+            return min(1 / math.sqrt(inductance * section.c1), LIGHT_KM_PER_S)
+        return TYPICAL_SPEED_KM_PER_S[section.kind]
+
+    @cached_property
+    def edges_s(self) -> np.ndarray:
+        """A wave's travel time from the start to each of `edges_km`."""
+        return np.cumsum([0.0] + [section.length_km / self.wave_speed(section) for section in self.sections])
+
+    def travel_s(self, km: float) -> float:
+        return float(np.interp(km, self.edges_km, self.edges_s))
+
+    def _index(self, km: np.ndarray | float) -> np.ndarray:
+        return np.asarray(self.edges_km[1:-1].searchsorted(km, side="right"))
+
+    @cached_property
+    def _impedance_scale(self) -> tuple[np.ndarray, np.ndarray]:
+        edges_km = np.array([-10 * self.length_km, *self.edges_km[1:-1], 11 * self.length_km])
+        return edges_km, np.concatenate([[0], np.cumsum(np.diff(edges_km) * np.abs(self.z[1]))])
+
+    @cached_property
+    def _halfway_transfer(self) -> np.ndarray:
+        return self.transfer(np.array([self.length_km / 2]))[..., 0]
+
+    @cached_property
+    def _junction_transfers(self) -> np.ndarray:
+        """Transfer from the start to the start of each section."""
+        whole = _uniform_transfer(self.z, self.y, np.diff(self.edges_km))
+        result = np.zeros_like(whole)
+        result[0, 0, :, 0] = result[1, 1, :, 0] = 1
+        for k in range(1, len(self.sections)):
+            step, before = whole[..., k - 1], result[..., k - 1]
+            result[..., k] = step[:, :1] * before[0] + step[:, 1:] * before[1]
+        return result
+
+
+def _uniform_transfer(z: np.ndarray, y: np.ndarray, km: np.ndarray) -> np.ndarray:
+    """The long-line equations, written with sinh(γx)/γx so that a lumped line (y = 0) needs no case of its own."""
+    angle = np.sqrt(z * y) * km + 1e-30
+    cosh, span = np.cosh(angle), km * np.sinh(angle) / angle
+    return np.array([[cosh, -z * span], [-y * span, cosh]])

@@ -1,0 +1,76 @@
+"""The fifth step: the locators run, each at most once."""
+
+from dataclasses import replace
+
+from faultcli.errors import UndeterminedError
+from faultcli.events.fronts import Fronts
+from faultcli.grid.line import Line, Place
+from faultcli.lines.ends import Ends
+from faultcli.lines.outcome import Outcome, judge
+from faultcli.lines.zone import Zone
+from faultcli.locators.estimate import AmbiguousError
+from faultcli.locators.impedance.phasor_event import PhasorEvent
+from faultcli.locators.table import LOCATORS
+from faultcli.locators.travelling_wave.position import named_fronts
+from faultcli.locators.travelling_wave.wave_event import WaveEvent
+
+
+def needs_waves(method: str, ends: Ends) -> bool:
+    return method == "all" or (ends.has_waves if method == "auto" else LOCATORS[method].reads == "waves")
+
+
+def best_phasor_method(zone: Zone) -> str:
+    return "two-ended" if zone.fault and len(zone.fault.ends) > 1 else "one-ended"
+
+
+def best_wave_method(fronts: Fronts) -> str:
+    return "two-ended-wave" if len(fronts.seen) > 1 else "wavelet"
+
+
+def run_locators(method: str, ends: Ends, fronts: Fronts | None, zone: Zone) -> dict[str, Outcome]:
+    """The named method, or those that `auto` weighs. The phasors come first, since they guide the waves."""
+    guide = best_phasor_method(zone)
+    if method == "auto":
+        names = [guide, "one-ended", *([best_wave_method(fronts)] if fronts else [])]
+    else:
+        names = [guide, *LOCATORS] if method == "all" else [guide, method] if fronts else [method]
+    outcomes: dict[str, Outcome] = {}
+    for name in dict.fromkeys(names):
+        if LOCATORS[name].ends > len(ends.recordings) and not ends.problem:
+            outcomes[name] = Outcome(name, "undetermined", "it needs a record from both ends")
+        elif fronts and LOCATORS[name].reads == "waves":
+            outcomes[name] = _by_waves(name, ends.line, fronts, zone, outcomes[guide])
+        else:
+            outcomes[name] = _by_phasors(name, ends.line, zone)
+    return outcomes
+
+
+def _by_phasors(name: str, line: Line, zone: Zone) -> Outcome:
+    if verdict := zone.by_currents:
+        return Outcome(name, verdict.status, verdict.reason, candidates_km=verdict.candidates_km)
+    assert zone.fault is not None
+    return _run(name, zone.fault, line)
+
+
+def _by_waves(name: str, line: Line, fronts: Fronts, zone: Zone, guide: Outcome) -> Outcome:
+    seen = tuple(item.waves for item in fronts.seen.values())
+    if len(seen) < LOCATORS[name].ends:
+        return Outcome(name, "undetermined", next(iter(fronts.problems.values())))
+    if zone.by_waves:
+        return Outcome(name, zone.by_waves.status, zone.by_waves.reason, fronts=named_fronts(seen, None))
+    near, far = seen[0], seen[1] if LOCATORS[name].ends > 1 else None
+    route, impedance = line.route(near.name, far.name if far else None), guide.estimate
+    if impedance:
+        km, *edges = (line.distance(route, Place(km)) for km in (impedance.distance_km, *impedance.interval_km))
+        impedance = replace(impedance, distance_km=km, interval_km=(min(edges), max(edges)))
+    return _run(name, WaveEvent(route, near, far, impedance), line)
+
+
+def _run(name: str, event: PhasorEvent | WaveEvent, line: Line) -> Outcome:
+    try:
+        return judge(name, LOCATORS[name].function(event), event.route, line)
+    except AmbiguousError as error:
+        places = tuple(line.place(event.route, km).km for km in error.candidates_km)
+        return Outcome(name, "undetermined", str(error), candidates_km=places, fronts=error.fronts)
+    except UndeterminedError as error:
+        return Outcome(name, "undetermined", str(error))

@@ -1,0 +1,42 @@
+"""An event with the corrections that the checks have proposed so far. The samples are not yet touched."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from faultcli.events.correction import Correction
+from faultcli.events.phasors import EndPhasors
+from faultcli.lines.differential import Differential, differential
+from faultcli.lines.event import Event
+from faultcli.locators.impedance.equations import Solution
+from faultcli.locators.impedance.phasor_event import PhasorEvent
+from faultcli.notices import Notice
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    event: Event
+    corrections: dict[str, Correction]  # for each end that is still in use
+
+    @cached_property
+    def phasors(self) -> dict[str, EndPhasors]:
+        return {name: item.of_phasors(self.event.ends[name].phasors) for name, item in self.corrections.items()}
+
+    @cached_property
+    def differential(self) -> Differential:
+        return differential(self.event.line, self.phasors)
+
+    def solution(self, fault_type: str) -> Solution:
+        """How well a fault of this type can meet the line's equations."""
+        return PhasorEvent(self.differential.route, fault_type, self.differential.aligned).solution
+
+    def corrected(self, name: str, correction: Correction) -> "Trial":
+        return replace(self, corrections=self.corrections | {name: self.corrections[name].then(correction)})
+
+    def warned(self, code: str, message: str) -> "Trial":
+        return replace(self, event=self.event.warned(Notice(code, message)))
+
+    def tolerating(self, **tolerances: float) -> "Trial":
+        return replace(self, event=replace(self.event, line=self.event.line.tolerating(**tolerances)))
+
+    def only(self, names: list[str]) -> "Trial":
+        return replace(self, corrections={name: item for name, item in self.corrections.items() if name in names})

@@ -1,0 +1,48 @@
+"""The third step: the wiring is checked, at each end and then between them, and the samples are corrected once."""
+
+from dataclasses import replace
+
+from faultcli.errors import UndeterminedError
+from faultcli.events.correction import Correction
+from faultcli.events.wiring_checks import DeadInputError, check_end, require_primary_currents
+from faultcli.lines.event import Event
+from faultcli.lines.idle_ends import without_idle_ends
+from faultcli.lines.line_checks import checked_line, matched_ratios
+from faultcli.lines.polarity import matched_phases, matched_polarity
+from faultcli.lines.trial import Trial
+from faultcli.notices import Notice
+
+
+def check_wiring(event: Event) -> Event:
+    if not event.ends:
+        return event
+    trial = _each_end(event)
+    for check in (without_idle_ends, matched_phases, matched_polarity, matched_ratios, checked_line):
+        if trial.event.problem or (len(trial.corrections) < 2 and check is not without_idle_ends):
+            break
+        try:
+            trial = check(trial)
+        except UndeterminedError as error:
+            trial = replace(trial, event=trial.event.stopped(error))
+    ends = {name: event.ends[name].corrected(correction) for name, correction in trial.corrections.items()}
+    return replace(trial.event, ends=ends)
+
+
+def _each_end(event: Event) -> Trial:
+    corrections: dict[str, Correction] = {}
+    dead = []
+    try:
+        for name, end in event.ends.items():
+            try:
+                corrections[name], notices = check_end(end, event.line)
+            except DeadInputError as error:
+                notices = (Notice(error.code, f"{error}; that end is left out"),)
+                dead.append(error)
+            event = event.warned(*notices)
+        if not corrections:
+            raise dead[0]
+        if event.is_fault:
+            require_primary_currents(event.ends[name] for name in corrections)
+    except UndeterminedError as error:
+        return Trial(event.stopped(error), {})
+    return Trial(event, corrections)
