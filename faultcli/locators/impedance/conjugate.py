@@ -1,11 +1,19 @@
-"""Two ends, no common clock, lumped line (Fu, Li, Wang and Fan, 2014).
+"""Two ends, no common clock, lumped line.
 
-The fault voltage is Ufs = Us − d·z·Is from one end and Ufr = Ur − (l − d)·z·Ir from the other. In
-1/Zf = Is/Ufs + Ir/Ufr the clock angle cancels, so Zf = Q/W with Q = Ufs·Ufr and W = Is·Ur + Ir·Us − Is·Ir·z·l. A
-resistive fault makes Im(Q/W) = 0, a quadratic in d.
+    Ufs = Us − d·z·Is,   Ufr = Ur − (l − d)·z·Ir      (1), (2)
+    Q = Ufs·Ufr,   W = Is·Ur + Ir·Us − Is·Ir·z·l      (11), (12)
+    Zf = Q/W, in which the clock angle cancels        (13)
+    Im Zf = 0, a quadratic in d                       (14), (15)
 
-The paper feeds this positive-sequence phasors, for which Zf is resistive only in a three-phase fault. Here it gets
-the faulted loop.
+Us, Ur [V] and Is, Ir [A] are the phasors at the route's start and stop, with both currents into the line. z [ohm/km] is
+the positive-sequence impedance, l [km] the length, d [km] the distance from the start and Zf [ohm] the fault impedance.
+
+The paper uses the positive sequence, for which Zf is resistive only in a three-phase fault. Here the faulted loop is
+used: an earth loop's currents are I + k0·3I0, and its W is divided by 1 + k0. The paper chooses between the roots by
+the true Zf (18), which nobody knows. Here it is the root at which |Ufs| and |Ufr| agree and Re Zf is not negative.
+
+Source: Fu, Li, Wang and Fan, 2014, "基于故障阻抗计算的非同步故障测距新方法" (unsynchronised fault location from the
+fault impedance). The equation numbers are the paper's.
 """
 
 from dataclasses import replace
@@ -61,7 +69,7 @@ def conjugate(event: PhasorEvent) -> Estimate:
     resistance = max(0.0, float(np.polyval(impedance, km).real))
     lumped = replace(route, sections=tuple(replace(s, c1=0.0, c0=0.0) for s in route.sections))
     charging = abs(route.y[1] @ route.lengths_to(length))
-    # The neglected charging current turns the impedance seen at the fault by about this much.
+    # The neglected charging current shifts the impedance seen at the fault by about this much.
     model_sigma = charging * (resistance + abs(z) * length / 4) ** 2
     warnings: tuple[Notice, ...] = ()
     if charging * (resistance + abs(z) * length / 4) > NOTABLE_CHARGING:

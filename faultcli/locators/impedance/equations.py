@@ -1,9 +1,17 @@
 """The line's equations between its ends, and the point at which they hold best.
 
-A scan of the whole route finds where the voltages propagated from both ends agree best. That point is then refined by
-generalised least squares, which weighs each equation by the errors that can disturb it. So an equation that rests on
-a doubtful zero-sequence impedance or a saturated CT counts for little. The checks of the data read how well the
-equations can be met, and the `two-ended` locator reads where.
+    Vn(d) − Vf(d)·exp(jδ) = 0      in each phase, before and during the fault
+    In(d) + If(d)·exp(jδ) = 0      in each phase before the fault, and in each healthy phase during it
+    Im Σ V·conj(I) = 0             over the faulted phases: the fault takes no reactive power
+
+Vn, Vf [V] and In, If [A] are the near and far phasors, propagated from the route's start and stop to the distance
+d [km]. δ [rad] is the clock angle. V is the mean of the two voltages, and I the differential current on the second row.
+
+A scan gives the first d and δ. Gauss-Newton steps then minimise χ² = rᵀ·C⁻¹·r, where r holds the real and imaginary
+parts of the left sides, and C = SᵀS is their covariance, from their sensitivities S to each error in `propagation`. So
+an equation that rests on a doubtful zero-sequence impedance or a saturated CT counts for little. This is generalised
+least squares on the long-line equations of `grid.route`, and follows no single paper. The checks of the data read how
+well the equations can be met, and the `two-ended` locator reads where.
 """
 
 import cmath
@@ -19,7 +27,9 @@ from faultcli.locators.impedance.propagation import joint_errors, propagate
 
 PRE_FAULT_WEIGHT = 0.3  # it fixes the clock angle, but is large and so brings the most instrument error
 SCAN_POINTS = 201
-FAULT_ANGLE_SIGMA_RAD = 0.07  # tower footings and shield wires make a fault's path a little inductive
+# Tower footings and shield wires make a fault's path a little inductive. Two ends can locate without that angle, so
+# it is held loosely, and an unusual fault neither pulls the point nor reads as bad data.
+LOOSE_FAULT_ANGLE_SIGMA_RAD = 0.07
 # A parallel circuit, which no line file describes, induces a zero-sequence voltage. Its mutual impedance is about
 # 0.6·z0, and it carries up to a third of the fault's earth current: a standard deviation near z0's whole tolerance.
 COUPLING = 0.8
@@ -39,7 +49,7 @@ class Solution:
 
     @property
     def residual(self) -> float:
-        """What the equations leave unexplained, as an RMS value in units of the errors allowed for."""
+        """The normalised residual: the RMS of what the equations leave unexplained, over the errors allowed for."""
         return math.sqrt(self.chi_squared / self.freedom)
 
 
@@ -54,11 +64,11 @@ def solve(route: Route, local: EndPhasors, remote: EndPhasors, faulted: list[int
             propagate(route, local, km),
             propagate(route.reversed, remote.phase_shifted(angle), route.length_km - km),
         )
-        near_moves, far_moves = joint_errors(near, far)
-        near_moves = np.concatenate([[near.values, near.slope, 0 * near.values], near_moves])
-        far_moves = np.concatenate([[far.values, -far.slope, 1j * far.values], far_moves])
-        mismatch = near_moves + _SIGNS * far_moves
-        voltages = (near_moves + far_moves)[:, DURING, V] / 2
+        near_sensitivities, far_sensitivities = joint_errors(near, far)
+        near_sensitivities = np.concatenate([[near.values, near.slope, 0 * near.values], near_sensitivities])
+        far_sensitivities = np.concatenate([[far.values, -far.slope, 1j * far.values], far_sensitivities])
+        mismatch = near_sensitivities + _SIGNS * far_sensitivities
+        voltages = (near_sensitivities + far_sensitivities)[:, DURING, V] / 2
         currents = mismatch[:, DURING, I]
         # A resistive fault takes no reactive power.
         v, i = voltages[:, faulted], currents[:, faulted]
@@ -69,7 +79,7 @@ def solve(route: Route, local: EndPhasors, remote: EndPhasors, faulted: list[int
         mismatch, reactive = np.concatenate([mismatch, induced]), np.concatenate([reactive, [0, 0]])
         equations = np.column_stack([mismatch[:, rows].real, mismatch[:, rows].imag, reactive])
         covariance = equations[3:].T @ equations[3:]
-        covariance[-1, -1] += abs(FAULT_ANGLE_SIGMA_RAD * v[0] @ i[0].conj()) ** 2 + 1e-12
+        covariance[-1, -1] += abs(LOOSE_FAULT_ANGLE_SIGMA_RAD * v[0] @ i[0].conj()) ** 2 + 1e-12
         (step_km, step_rad), sigma_km, chi_squared = _least_squares(equations[0], equations[1:3], covariance)
         km = route.shifted(km, step_km * abs(route.section_at(km).z1))
         km, angle = min(max(km, -0.5 * route.length_km), 1.5 * route.length_km), angle + step_rad
@@ -81,7 +91,7 @@ def solve(route: Route, local: EndPhasors, remote: EndPhasors, faulted: list[int
 def scan(route: Route, local: EndPhasors, remote: EndPhasors) -> tuple[float, float]:
     """The distance and clock angle at which three voltages from each end agree best.
 
-    They are the pre-fault positive sequence and the changes of the positive and negative sequences. With a and b for
+    They are the pre-fault positive sequence and the superimposed positive and negative sequences. With a and b for
     the two ends' values, the best angle is that of Σ a·conj(b), which leaves Σ|a|² + Σ|b|² − 2·|Σ a·conj(b)|.
     """
     points = np.linspace(0, route.length_km, SCAN_POINTS)

@@ -1,9 +1,18 @@
 """Overhead line and cable, from two synchronised ends, with no search.
 
-Positive-sequence V and I are propagated from both ends to the start c of a section, and
-R = (Umc − Unc)/(Zc·(Imc + Inc)). The phase of R·cosh γx − sinh γx is positive while the fault lies beyond x, so
-its signs at the section's two ends name the section. The fault is then atanh(R)/γ from c. The paper's equation 3
-prints cosh for the last sinh.
+    R = (Umc − Unc)/(Zc·(Imc + Inc))
+    f(x) = arg(R·cosh γx − sinh γx)      (4)
+    d = c + atanh(R)/γ                   (20)
+
+Umc, Unc [V] and Imc, Inc [A] are the positive-sequence phasors propagated from the route's start and stop to the point
+c [km] where a section begins, with both currents towards c. Zc [ohm] and γ [1/km] are that section's surge impedance
+and propagation constant, x [km] counts from c, and d [km] is the fault's distance from the start.
+
+f(x) is about +90° while the fault lies beyond x, so the faulted section is the first with f ≤ 0 at its far junction.
+The paper treats three sections from the middle one (19 to 21). Taking each in turn serves any number of them.
+
+Source: "基于故障区域快速识别的混合线路故障测距新原理" (fault location on hybrid lines by fast identification of the
+faulted section). The equation numbers are the paper's. Its (3) prints cosh for the sinh in its first numerator.
 """
 
 import cmath
@@ -34,7 +43,7 @@ def hybrid(event: PhasorEvent) -> Estimate:
         if not beyond:
             break
     km = start_km + (cmath.atanh(ratio) / gamma).real
-    # The signs have named the section, so rounding must not carry the fault over a junction.
+    # The signs have named the section, so rounding must not move the fault over a junction.
     km = min(max(km, start_km if index else km), end_km - 1e-9 if index < len(route.sections) - 1 else km)
     return synchronised_estimate(event, float(km), _positive_sequence)
 

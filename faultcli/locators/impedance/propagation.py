@@ -1,4 +1,4 @@
-"""An end's phasors propagated to a point on the line, with how each error in the data would move them there.
+"""An end's phasors propagated to a point on the line, with their sensitivities to each error in the data.
 
 Every phasor locator solves some equation in these propagated values, so one error model gives all their intervals.
 """
@@ -43,7 +43,7 @@ _SHUNT_PATTERNS = np.array([AERIAL, ZERO, *_ASYMMETRIES[:2]])
 
 @dataclass(frozen=True, eq=False)
 class Propagated:
-    """Phasors [before or during, V or I, phase]. Errors add a first axis: each is one standard deviation's effect."""
+    """Phasors [before or during, V or I, phase]. Errors add a first axis: the sensitivity to each, per sigma."""
 
     values: np.ndarray
     slope: np.ndarray  # per km away from the end
@@ -52,9 +52,9 @@ class Propagated:
 
 
 def propagate(route: Route, end: EndPhasors, km: float) -> Propagated:
-    """Carry the local end of `line` to a point."""
+    """Propagate the phasors at the route's start to a point."""
     transfer = route.transfer(np.array([km, km + STEP_KM])).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
-    here, further = transfer.reshape(2, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(2, 6, 6)  # [measured, carried]
+    here, further = transfer.reshape(2, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(2, 6, 6)  # [measured, propagated]
     measured = end.values.reshape(2, 6)
     values = measured @ here
     along = ROUTE_SHARE * _line_errors(route, (measured + values) / 2, km)
@@ -67,11 +67,11 @@ def propagate(route: Route, end: EndPhasors, km: float) -> Propagated:
     )
 
 
-def joint_errors(local: Propagated, remote: Propagated) -> tuple[np.ndarray, np.ndarray]:
+def joint_errors(near: Propagated, far: Propagated) -> tuple[np.ndarray, np.ndarray]:
     """Both ends' errors on one list."""
     return (
-        np.concatenate([local.line_errors, local.own_errors, np.zeros_like(remote.own_errors)]),
-        np.concatenate([remote.line_errors, np.zeros_like(local.own_errors), remote.own_errors]),
+        np.concatenate([near.line_errors, near.own_errors, np.zeros_like(far.own_errors)]),
+        np.concatenate([far.line_errors, np.zeros_like(near.own_errors), far.own_errors]),
     )
 
 
@@ -83,17 +83,17 @@ def root_interval(
     clock_sigma_rad: float = 0.0,
     model_sigma: float = 0.0,
 ) -> tuple[float, float]:
-    """The interval of a distance at which `equation(local, remote)` of the propagated phasors is zero.
+    """The interval of a distance at which `equation(near, far)` of the propagated phasors is zero.
 
     `model_sigma` is how far from zero the equation may be at the true distance.
     """
-    local, remote = propagate(route, ends[0], km), propagate(route.reversed, ends[1], route.length_km - km)
-    local_moves, remote_moves = joint_errors(local, remote)
-    local_moves = np.concatenate([local_moves, [0 * local.values, local.slope]])
-    remote_moves = np.concatenate([remote_moves, [1j * clock_sigma_rad * remote.values, -remote.slope]])
+    near, far = propagate(route, ends[0], km), propagate(route.reversed, ends[1], route.length_km - km)
+    near_sensitivities, far_sensitivities = joint_errors(near, far)
+    near_sensitivities = np.concatenate([near_sensitivities, [0 * near.values, near.slope]])
+    far_sensitivities = np.concatenate([far_sensitivities, [1j * clock_sigma_rad * far.values, -far.slope]])
     small = 1e-3
-    effects = equation(local.values + small * local_moves, remote.values + small * remote_moves)
-    effects = (effects - equation(local.values, remote.values)) / small
+    effects = equation(near.values + small * near_sensitivities, far.values + small * far_sensitivities)
+    effects = (effects - equation(near.values, far.values)) / small
     return interval(route, km, math.hypot(*effects[:-1], model_sigma) / (abs(effects[-1]) + 1e-30))
 
 

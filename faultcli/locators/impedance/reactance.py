@@ -1,7 +1,11 @@
 """One end, by the loop's reactance, as a distance relay measures it.
 
-That is polarising by the loop's own compensated current. Load and the earth factor turn it away from the fault's
-current, so part of the fault's resistance reads as distance.
+    Im(V(d)·conj(I(d))) = 0,   which on a uniform lumped line is   d = Im(V/I)/Im(z1)
+
+V [V] and I [A] are the faulted loop's voltage and current at the route's start, and (d) marks a value propagated to the
+distance d [km]. An earth loop's I is the phase current plus k0·3I0, with k0 = (z0 − z1)/(3·z1) from the zero- and
+positive-sequence impedances [ohm/km]. Load and k0 shift the phase of I from that of the fault's current If [A], so a
+fault resistance Rf [ohm] adds Rf·Im(If/I)/Im(z1) to the distance. This is the textbook simple reactance method.
 """
 
 import cmath
@@ -29,9 +33,9 @@ def reactance(event: PhasorEvent) -> Estimate:
     for _ in range(2):  # on a mixed line the earth factor depends on how far the fault is
         km = float(along.roots(compensated(along.values, event.route.length_km if math.isnan(km) else km)))
     measured = event.near.values
-    turn_rad = cmath.phase(
+    shift_rad = cmath.phase(
         compensated(measured, event.route.length_km) * superimposed_loop(measured, along.loop)[I].conj()
     )
-    # The turn is a known bias, so two standard deviations must span it.
-    angle_sigma_rad = UNEVEN_ANGLES_RAD + abs(math.tan(turn_rad)) / 1.5
+    # The phase shift is a known bias, so two standard deviations must span it.
+    angle_sigma_rad = UNEVEN_ANGLES_RAD + abs(math.tan(shift_rad)) / 1.5
     return polarised_estimate(event, km, lambda phasors: compensated(phasors, km), angle_sigma_rad)

@@ -1,8 +1,13 @@
 """What the methods for one end share.
 
-Carrying all three sequences along the line, section by section, is k0 compensation in its general form. At the
-fault, the loop's voltage is a resistance times the fault's current, so it is in phase with any current that has
-that current's angle. The methods differ only in which *polarising* current they take for it.
+    Im(V(d)·conj(Ip(d))) = 0
+
+V(d) [V] is the faulted loop's voltage, propagated from the route's start to the distance d [km]. At the fault it is a
+resistance times the fault's current, so it is in phase with any *polarising* current Ip [A] that has that current's
+angle. The methods differ only in what they take for Ip.
+
+Propagating all three sequences, section by section, is k0 compensation in its general form. On a uniform lumped line
+of z1 [ohm/km] it gives V(d) = V − d·z1·I, where an earth loop's I is the phase current plus k0·3I0.
 """
 
 import math
@@ -20,13 +25,15 @@ from faultcli.signals.fault_type import loop_weights
 from faultcli.signals.sequences import aerial, to_phases
 
 REACH = np.concatenate([np.linspace(-0.3, 1.3, 129), [1.5, 2, 3]])  # of the line: where a root is sought
-FAULT_ANGLE_SIGMA_RAD = 0.015  # an arc is resistive; footings and shield wires add a little reactance
+# An arc is resistive, and footings and shield wires add a little reactance. One end has no other equation, so this is
+# the usual fault's angle, where the two-ended equations allow for an unusual one.
+USUAL_FAULT_ANGLE_SIGMA_RAD = 0.015
 Polarising = Callable[[np.ndarray], np.ndarray]  # from phasors [..., state, V or I, phase] to a current [...]
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """The local end's phasors propagated to points along and beyond the line."""
+    """The phasors at the route's start, propagated to points along and beyond the line."""
 
     km: np.ndarray
     values: np.ndarray  # [point, state, V or I, phase]
@@ -50,7 +57,7 @@ def profile(event: PhasorEvent) -> Profile:
 
 
 def superimposed_loop(phasors: np.ndarray, loop: np.ndarray) -> np.ndarray:
-    """What the fault changed in the loop [..., V or I], with the zero sequence replaced by the other two."""
+    """The loop's superimposed quantities [..., V or I], with the zero sequence replaced by the other two."""
     weights = aerial(loop)
     return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]) @ (
         weights * np.vdot(loop, loop) / np.vdot(weights, weights)
@@ -71,8 +78,8 @@ def polarised_estimate(
 
     small = 1e-3
     at_root = complex(power(propagated.values))
-    moves = np.concatenate([propagated.own_errors, propagated.line_errors, [propagated.slope]])
-    effects = (power(propagated.values + small * moves) - at_root).imag / small
-    angle_error = math.hypot(angle_sigma_rad, FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
+    sensitivities = np.concatenate([propagated.own_errors, propagated.line_errors, [propagated.slope]])
+    effects = (power(propagated.values + small * sensitivities) - at_root).imag / small
+    angle_error = math.hypot(angle_sigma_rad, USUAL_FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
     sigma_km = math.hypot(*effects[:-1].tolist(), angle_error) / (abs(effects[-1]) + 1e-30)
     return Estimate(km, interval(route, km, math.hypot(sigma_km, spread_km)))

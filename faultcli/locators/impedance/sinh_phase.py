@@ -1,7 +1,15 @@
-"""Two synchronised ends, long line (Lin, Wang, Li and Zeng, 2010).
+"""Two synchronised ends, long line.
 
-With Umk and Unk the negative-sequence voltages propagated to a point k from each end, f(k) = (Umk − Unk)/Im is
-proportional to sinh γ(d − k). Its phase jumps from about +90° to about −90° at the fault, and nowhere else.
+    Umk − Unk = If·Zc·sinh γ(d − k)      (10)
+    f(k) = (Umk − Unk)/Im                (11)
+
+Umk and Unk [V] are the negative-sequence voltages propagated from the route's start and stop to a point k [km]. Im and
+If [A] are the negative-sequence currents at the start and into the fault, which lies at d [km]. Zc [ohm] is the surge
+impedance and γ [1/km] the propagation constant. The phase of f jumps from about +90° to about −90° at k = d, and
+nowhere else. A three-phase fault has no negative sequence, so the superimposed positive sequence takes its place.
+
+Source: Lin, Wang, Li and Zeng, 2010, "Fault location algorithm for HV transmission line based on phase characteristics
+of hyperbolic sine function". The equation numbers are the paper's, and the search follows its section 3.
 """
 
 import numpy as np
@@ -23,7 +31,7 @@ def sinh_phase(event: PhasorEvent) -> Estimate:
 
     def pick(phasors: np.ndarray) -> np.ndarray:
         sequences = to_sequences(phasors)
-        if event.fault_type == "ABC":  # no negative sequence: the change of the positive one obeys the same network
+        if event.fault_type == "ABC":  # the superimposed positive sequence obeys the negative one's network
             return sequences[..., DURING, :, 1] - sequences[..., BEFORE, :, 1]
         return sequences[..., DURING, :, 2]
 

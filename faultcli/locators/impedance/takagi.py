@@ -1,6 +1,13 @@
-"""One end, polarised by the change in current (Takagi, Yamakoshi, Yamaura, Kondow and Matsushima, 1982).
+"""One end, polarised by the superimposed current.
 
-The change leaves out the load. It has the fault current's angle if the sources and the line all have one angle.
+    Im(V(d)·conj(ΔI(d))) = 0,   which on a uniform lumped line is   d = Im(V·conj(ΔI))/Im(z1·I·conj(ΔI))
+
+V [V] and I [A] are the faulted loop's voltage and k0-compensated current at the route's start, and (d) marks a value
+propagated to the distance d [km]. z1 [ohm/km] is the positive-sequence impedance. ΔI [A] is the loop's current less its
+pre-fault value and its zero sequence. That leaves out the load, so ΔI has the fault current's angle if the sources and
+the line all have one angle.
+
+Source: Takagi, Yamakoshi, Yamaura, Kondow and Matsushima, 1982.
 """
 
 import numpy as np

@@ -1,4 +1,11 @@
-"""The general two-ended method: any sections, no common clock. It reads the solution of the line's `equations`."""
+"""The general two-ended method: any sections, no common clock.
+
+    d = argmin χ²(d, δ),   ρ = √(χ²/ν),   σ = σd·√(1 + (s·ρ)²),   Rf = Re(Vf/If)
+
+`equations` defines χ², the distance d [km], its standard deviation σd [km] and the clock angle δ [rad]. ν is the number
+of spare equations, ρ the normalised residual and s is SCALE_PER_RESIDUAL. σ [km] sets the interval. Vf [V], If [A] and
+Rf [ohm] are the faulted loop's voltage, current and resistance at the fault. The method follows no single paper.
+"""
 
 import math
 
