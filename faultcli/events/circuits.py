@@ -74,7 +74,7 @@ def survey(record: Record, stated_hz: float | None = None) -> list[Circuit]:
     for circuit in list_circuits(record):
         try:
             segments, _ = terminals(record, circuit.wiring)
-            disturbance = find_disturbance(segments, power_frequency(record, segments[0], stated_hz, []))
+            disturbance = find_disturbance(segments, power_frequency(record, segments[0], stated_hz)[0])
             found.append(Circuit(circuit.voltages, circuit.currents, disturbance))
         except UndeterminedError as error:
             found.append(Circuit(circuit.voltages, circuit.currents, problem=str(error)))

@@ -28,18 +28,18 @@ RETRY_OFF_NOMINAL = timing.SMALLEST_VOLTAGE_CHANGE / 2 / (2 * np.pi)
 
 
 def power_frequency(
-    record: Record, waves: Terminal | Waveforms, stated_hz: float | None, notices: list[Notice]
-) -> float:
+    record: Record, waves: Terminal | Waveforms, stated_hz: float | None
+) -> tuple[float, tuple[Notice, ...]]:
     """The nominal frequency: the line file's, else the waveforms' where they contradict the record, else its own."""
     frequency_hz = stated_hz or nominal_frequency(Waveforms(waves.values, waves.rate_hz))
     declared_hz = record.frequency_hz if 10 <= (record.frequency_hz or 0) <= 500 else None
     if not stated_hz and declared_hz and not 45 < declared_hz < 65:
-        return declared_hz  # a railway or an aircraft
+        return declared_hz, ()  # a railway or an aircraft
     if frequency_hz and declared_hz and abs(frequency_hz - declared_hz) > 1:
         why = "the file's frequency_hz" if stated_hz else "what its waveforms show"
         message = f"{record.source} declares {declared_hz:g} Hz; {frequency_hz:g} Hz is used, which is {why}"
-        notices.append(Notice("frequency_mismatch", message))
-    return frequency_hz or declared_hz or 50.0
+        return frequency_hz, (Notice("frequency_mismatch", message),)
+    return frequency_hz or declared_hz or 50.0, ()
 
 
 def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbance | None:

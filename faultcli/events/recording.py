@@ -74,5 +74,5 @@ def open_end(
 def _opened(end: End, record: Record, stated_hz: float | None, circuit: int | None) -> Recording:
     wiring, chosen = choose_wiring(record, end, stated_hz, circuit)
     segments, notices = terminals(record, wiring, end.vt_ratio, end.ct_ratio)
-    nominal_hz = power_frequency(record, segments[0], stated_hz, notices)
-    return Recording(end, record, wiring, segments, nominal_hz, (*chosen, *notices))
+    nominal_hz, mismatch = power_frequency(record, segments[0], stated_hz)
+    return Recording(end, record, wiring, segments, nominal_hz, (*chosen, *notices, *mismatch))

@@ -27,7 +27,7 @@ class BusWaveforms:
     phases: Waveforms | None
 
 
-def infer_network(record: Record, notices: list[Notice]) -> Network:
+def infer_network(record: Record) -> tuple[Network, tuple[Notice, ...]]:
     """The network that the channels' names describe, where they leave no doubt."""
     feeders = named_feeders(record)
     if not feeders:
@@ -37,10 +37,8 @@ def infer_network(record: Record, notices: list[Notice]) -> Network:
         raise InputError(f"{record.source}: the currents' names do not tell the feeders apart; {_WRITE_A_FILE}")
     known = {number for _, numbers in _sets(record, "current") for number in numbers}
     unused = [c.name for n, c in enumerate(record.analog, 1) if n not in known and quantity_of(c) == "current"]
-    if unused:
-        message = f"{', '.join(unused[:6])} fit no feeder by name, and are left out; a network file can name them"
-        notices.append(Notice("channels_unused", message))
-    return Network(tuple(feeders), name=record.station)
+    message = f"{', '.join(unused[:6])} fit no feeder by name, and are left out; a network file can name them"
+    return Network(tuple(feeders), name=record.station), (Notice("channels_unused", message),) if unused else ()
 
 
 def named_feeders(record: Record) -> list[Feeder]:
@@ -61,7 +59,7 @@ def bus_voltages(record: Record) -> list[tuple[ChannelName, ...]]:
     return [numbers for numbers in sets if len(numbers) == 3] or sets
 
 
-def bus_waveforms(record: Record, network: Network, notices: list[Notice]) -> list[BusWaveforms]:
+def bus_waveforms(record: Record, network: Network) -> tuple[list[BusWaveforms], list[Notice]]:
     channels = network.bus_channels
     if channels is None:
         options = bus_voltages(record)
@@ -79,7 +77,6 @@ def bus_waveforms(record: Record, network: Network, notices: list[Notice]) -> li
     found, repairs = segments(record, inputs)
     if not found:
         raise no_waveform(record)
-    notices += repairs
     count = len(channels)
     return [
         BusWaveforms(
@@ -89,7 +86,7 @@ def bus_waveforms(record: Record, network: Network, notices: list[Notice]) -> li
             Waveforms(part.values[:3], part.rate_hz, part.start_s) if count == 3 else None,
         )
         for part in found
-    ]
+    ], repairs
 
 
 def _sets(record: Record, quantity: Quantity) -> list[tuple[str, tuple[ChannelName, ...]]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from faultcli.errors import UndeterminedError, UsageError
 from faultcli.events.detection import power_frequency
-from faultcli.feeders.bus_channels import bus_waveforms, infer_network
+from faultcli.feeders.bus_channels import BusWaveforms, bus_waveforms, infer_network
 from faultcli.feeders.earth_fault import K_THRESHOLD, EarthFault, Finding
 from faultcli.feeders.selection import FeederEvidence, Selection, SelectorResult
 from faultcli.feeders.table import METHODS, SELECTORS
@@ -25,8 +25,8 @@ def select_feeder(
     """
     if method not in METHODS:
         raise UsageError(f"method {method!r} is not one of {', '.join(METHODS)}")
-    notices = list(record.warnings)
-    network = network or infer_network(record, notices)
+    network, unused = (network, ()) if network else infer_network(record)
+    notices = [*record.warnings, *unused]
     stated = [
         FeederEvidence(f.name, stated_capacitance_uf=f.capacitance_f and f.capacitance_f * 1e6) for f in network.feeders
     ]
@@ -35,15 +35,18 @@ def select_feeder(
         "undetermined", record.source, network.name or record.station, method=named, feeders=tuple(stated)
     )
     try:
-        detection = _first_fault(record, network, threshold, notices)
+        buses, repairs = bus_waveforms(record, network)
+        nominal_hz, mismatch = power_frequency(record, buses[0].phases or buses[0].zero_mode, network.frequency_hz)
+        notices += [*repairs, *mismatch]
+        detection = _first_fault(buses, network, nominal_hz, threshold)
     except UndeterminedError as error:
         return replace(result, reason=str(error), warnings=tuple(notices))
     if detection is None:
         return replace(result, status="no_fault", reason="the neutral's voltage does not move", warnings=tuple(notices))
 
     findings = {name: _run(name, detection.fault) for name in ([named] if named else SELECTORS)}
-    chosen, finding = (named, findings[named]) if named else _weigh(findings, notices)
-    if finding.status == "bus" and any(notice.code == "channels_unused" for notice in notices):
+    chosen, finding = (named, findings[named]) if named else _weigh(findings)
+    if finding.status == "bus" and unused:
         finding = replace(
             finding, status="undetermined", reason="the named feeders are healthy, but some currents are unnamed"
         )
@@ -73,9 +76,7 @@ def select_feeder(
     )
 
 
-def _first_fault(record: Record, network: Network, threshold: float, notices: list[Notice]) -> Detection | None:
-    buses = bus_waveforms(record, network, notices)
-    nominal_hz = power_frequency(record, buses[0].phases or buses[0].zero_mode, network.frequency_hz, notices)
+def _first_fault(buses: list[BusWaveforms], network: Network, nominal_hz: float, threshold: float) -> Detection | None:
     shortest_s = SHORTEST_RECORD_CYCLES / nominal_hz
     usable = [bus for bus in buses if bus.zero_mode.count > shortest_s * bus.zero_mode.rate_hz] or buses
     return next(filter(None, (detect(bus, network, nominal_hz, threshold) for bus in usable)), None)
@@ -88,7 +89,7 @@ def _run(method: str, fault: EarthFault) -> Finding:
         return Finding("undetermined", tuple("unclear" for _ in fault.currents), reason=str(error))
 
 
-def _weigh(findings: dict[str, Finding], notices: list[Notice]) -> tuple[str, Finding]:
+def _weigh(findings: dict[str, Finding]) -> tuple[str, Finding]:
     """Charge-voltage uses whole cycles and knows its own error, so it leads. Capacitance can confirm or veto it."""
     charge, transient = findings["charge-voltage"], findings["capacitance"]
     suspect = transient.feeder
@@ -99,8 +100,8 @@ def _weigh(findings: dict[str, Finding], notices: list[Notice]) -> tuple[str, Fi
         is_borne_out = (leaning < -LEANING).tolist() == [k == suspect for k in range(len(leaning))]
         return ("capacitance", transient) if is_borne_out else ("charge-voltage", charge)
     if charge.verdicts[suspect] == "healthy":
-        notices.append(Notice("methods_disagree", "capacitance marks a feeder whose charge shows it healthy"))
-        return "charge-voltage", charge
+        notice = Notice("methods_disagree", "capacitance marks a feeder whose charge shows it healthy")
+        return "charge-voltage", replace(charge, warnings=(notice,))
     return "charge-voltage", replace(charge, status="undetermined", reason="the two methods disagree")
 
 

@@ -84,7 +84,7 @@ def describe_record(record: Record) -> RecordInfo:
     circuits = survey(record)
     notices = list(record.warnings)
     if circuits and circuits[0].disturbance:
-        power_frequency(record, circuits[0].disturbance.terminal, None, notices)
+        notices += power_frequency(record, circuits[0].disturbance.terminal, None)[1]
     has_trigger = record.has_date and record.trigger_ns is not None
     return RecordInfo(
         record=record.source,

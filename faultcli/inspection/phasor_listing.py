@@ -68,8 +68,8 @@ def list_phasors(record: Record, at_s: float | None, filter_name: str, number: i
     measured: list[_Measured] = []
     try:
         segments, repairs = terminals(record, wiring)
-        notices += repairs
-        nominal_hz = power_frequency(record, segments[0], None, notices)
+        nominal_hz, mismatch = power_frequency(record, segments[0], None)
+        notices += [*repairs, *mismatch]
         frequency_hz = disturbance.frequency_hz if disturbance else nominal_hz
         if at_s is None and disturbance:
             measured = _around(disturbance, filter_name)

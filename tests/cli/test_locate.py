@@ -99,3 +99,19 @@ def test_process_imports_nothing_heavy(pair):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "numpy" in imported
     assert imported.isdisjoint({"scipy", "matplotlib", "rich", "pywt", "jinja2", "charset_normalizer"})
+
+
+def test_remote_record_alone_gives_the_distance_from_the_local_end(run_json, pair):
+    result = run_json("locate", "--end", "remote", *pair[1:])
+    assert result["interval_km"][0] < 43.7 < result["interval_km"][1] < 60
+    assert [end["end"] for end in result["ends"]] == ["remote"]
+
+
+def test_named_ends_give_what_their_positions_give(run_json, pair):
+    named = run_json("locate", "--end", "remote", pair[1], "--end", "local", pair[0], *pair[2:])
+    assert named == run_json("locate", *pair)
+
+
+def test_record_is_required_and_its_end_must_exist(run, pair):
+    assert "--end NAME RECORD" in run("locate", *pair[2:], code=2).stderr
+    assert "its ends are local, remote" in run("locate", "--end", "far", *pair[1:], code=2).stderr

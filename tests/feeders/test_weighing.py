@@ -12,4 +12,4 @@ def test_capacitance_names_a_feeder_only_if_its_charge_leans_the_same_way(microf
         "charge-voltage": Finding("undetermined", ("unclear", "unclear"), evidence),
         "capacitance": Finding("feeder", ("faulted", "healthy")),
     }
-    assert _weigh(findings, [])[1].status == status
+    assert _weigh(findings)[1].status == status
