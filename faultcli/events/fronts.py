@@ -21,12 +21,12 @@ from faultcli.signals.waveforms import Waveforms
 from faultcli.signals.wavelet import KARENBAUER
 
 PRE_FAULT_S = 500e-6  # before a burst, for the noise
-LEAST_PRE_FAULT_S = 30e-6
+LEAST_PRE_FAULT_S = 30e-6  # with less, the noise is unknown and the true first front may precede the record
 TYPICAL_SURGE_OHM = {"overhead": 350.0, "cable": 35.0}
 # A voltage front over Zc times the current's is 1/n on a bus with n other lines. A CVT passes far less.
 WIDE_BAND_SHARE = 0.12
 LEAVING_SHARE = 0.3  # of the current's front: what errors in Zc and the ratios leave of a departing wave
-PATTERN_SCALE_S = 8e-6
+PATTERN_SCALE_S = 8e-6  # wide enough to hold both aerial modes of an untransposed line
 _MODES = ("A-B", "B-C", "C-A")
 _MOST_BURSTS = 30
 
@@ -39,7 +39,7 @@ class WavesSeen:
     terminal: Terminal
     waves: EndWaves
     scales: Scales
-    level: int  # on which the echoes were measured
+    level: int  # on which the reflections were measured
     first: Front  # on that level; its time is on the terminal's axis
 
 
@@ -51,7 +51,7 @@ class _Burst:
     level: int
     first: Front
     pattern: np.ndarray
-    reflection: float | None = None
+    bus_reflection: float | None = None
     from_behind: bool = False
 
     def step_in(self, scales: Scales) -> float:
@@ -112,7 +112,7 @@ def _bursts(end: Recording, route: Route) -> list[_Burst]:
             )
         span_s, busy_until_s, tried = 2.2 * transit_s + 4 * fronts.SEARCH_S, -math.inf, 0
         for time_s in times:
-            if time_s < busy_until_s:  # an echo of the last burst, and no new event
+            if time_s < busy_until_s:  # a reflection of the last burst, and no new event
                 busy_until_s = time_s + span_s
             elif (tried := tried + 1) <= _MOST_BURSTS:
                 burst = _examine(terminal, waves.between(time_s - PRE_FAULT_S, time_s + span_s), time_s, surge_ohm)
@@ -137,8 +137,8 @@ def _examine(terminal: Terminal, window: Waveforms, time_s: float, surge_ohm: fl
     # With currents counted into the line, v − Zc·i is the wave that arrives. The sign keeps a current's polarity.
     arriving = modal_scales(window.values[-3:] - window.values[:3] / surge_ohm)
     wave = _strongest(terminal, arriving)
-    if wave and (reflection := _reflection(wave, currents[wave.mode])) is not None:
-        return replace(wave, reflection=reflection)
+    if wave and (reflection := _bus_reflection(wave, currents[wave.mode])) is not None:
+        return replace(wave, bus_reflection=reflection)
     if burst is None:
         return None
     # A wave that sets out along the line has v = Zc·i exactly, so none of it shows in the arriving wave.
@@ -161,7 +161,7 @@ def _strongest(terminal: Terminal, modes: list[Scales]) -> _Burst | None:
     return _Burst(terminal, modes[mode], mode, level, first, pattern / np.linalg.norm(pattern))
 
 
-def _reflection(wave: _Burst, current: Scales) -> float | None:
+def _bus_reflection(wave: _Burst, current: Scales) -> float | None:
     """The bus's reflection, from the current's share of an arriving wave. None if the voltage cannot be trusted."""
     share = wave.step_in(current) / wave.step_in(wave.scales)
     is_noisier = wave.scales.noise[wave.level] * abs(share) > 3 * current.noise[wave.level]
@@ -179,11 +179,11 @@ def _read(end: Recording, burst: _Burst, scale_s: float) -> WavesSeen:
         front = scales.first_front(level)
         return front if front and front.size * finest.size > 0 else None
 
-    arrival, level = same_front(scales.level_of(scale_s)) or finest, max(timing_level, scales.echo_level())
+    arrival, level = same_front(scales.level_of(scale_s)) or finest, max(timing_level, scales.reflection_level())
     first = same_front(level)
     if first is None:
         level, first = timing_level, finest
-    echoes, least = scales.echoes(level, first)
+    reflections, least = scales.reflections(level, first)
     main = scales.main_front_after(arrival)
     waves = EndWaves(
         name=end.name,
@@ -191,11 +191,11 @@ def _read(end: Recording, burst: _Burst, scale_s: float) -> WavesSeen:
         sigma_s=arrival.sigma_s,
         pattern=burst.pattern,
         mode=_MODES[burst.mode],
-        echoes=tuple(replace(echo, time_s=echo.time_s - first.time_s, size=echo.size / first.size) for echo in echoes),
-        least_echo=least / abs(first.size),
+        reflections=tuple(replace(f, time_s=f.time_s - first.time_s, size=f.size / first.size) for f in reflections),
+        least_reflection=least / abs(first.size),
         width_s=first.width_s,
         reach_s=burst.terminal.duration_s - first.time_s - 2 * first.width_s,
-        reflection=burst.reflection,
+        bus_reflection=burst.bus_reflection,
         from_behind=burst.from_behind,
         main_later_s=main.time_s - arrival.time_s if main else 0.0,
         has_clock=end.has_clock,

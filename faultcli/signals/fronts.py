@@ -1,4 +1,8 @@
-"""Travelling-wave fronts: modulus maxima of the wavelet transform that persist across scales."""
+"""Travelling-wave fronts: modulus maxima of the wavelet transform that persist across scales.
+
+The peak search, running median and interpolation use numpy alone. Importing scipy.signal or scipy.ndimage would take
+longer than finding the fronts does, and a plain `locate` comes this way.
+"""
 
 import math
 from dataclasses import dataclass
@@ -16,9 +20,9 @@ BURST_SHARE = 0.2  # of the record's largest jump: less is corona or a distant s
 FIRST_FRONT_SHARE = 0.12  # of the largest one just after it: a front that bus-work ringing outgrows still counts
 MAIN_FRONT_SHARE = 0.25  # of the same: a front this large needs no further credentials
 ABOVE_NOISE = 6.0  # standard deviations, for a first front: Gaussian noise gets there once in 10^9 samples
-ECHO_ABOVE_NOISE = 4.0
-SMALLEST_ECHO = 0.012  # of the first front
-GOOD_FOR_TIMING, GOOD_FOR_ECHOES = 25.0, 120.0  # the first front over the noise
+REFLECTION_ABOVE_NOISE = 4.0  # standard deviations: noise gets there once in 16,000 samples, or several round trips
+SMALLEST_REFLECTION = 0.012  # of the first front
+GOOD_FOR_TIMING, GOOD_FOR_REFLECTIONS = 25.0, 120.0  # the first front over the noise
 # The Lipschitz exponent is 0 for a step, -1 for an impulse, and between for the pulse that a capacitive bus draws.
 # Over the three finest levels, where sampling blunts them, a step measures -0.3 and a one-sample spike -1.6.
 SPIKE_EXPONENT = -1.0
@@ -26,6 +30,8 @@ EDGE_LEVELS = (0.3, 0.7)  # of a peak: the two points of its leading edge throug
 MOST_FRONTS = 60
 STEP_RISE = 0.65  # of a level's scale: how long before an ideal step its response sets out
 STILL_GROWING = 1.35  # from one level to the next: a step gives 1, and a ramp 2
+NOISE_CENTILE = 90  # of the modulus: it ignores a few spikes, and unlike the median is not zero for noise under a count
+_CENTILE_SIGMAS = 1.645  # where that centile lies in Gaussian noise
 _FINE = 8  # points a sample, where an edge is interpolated
 _LANCZOS = np.sinc(np.arange(-3 * _FINE, 3 * _FINE + 1) / _FINE) * np.sinc(np.linspace(-1, 1, 6 * _FINE + 1))
 
@@ -41,7 +47,7 @@ class Front:
 
 @dataclass(frozen=True, eq=False)
 class Scales:
-    """The wavelet transform of one signal around a burst, with the quiet segment before it as the noise."""
+    """The wavelet transform of one signal around a burst, with the pre-fault segment before it as the noise."""
 
     details: np.ndarray  # [level - 1, sample], less what the load's slope adds
     noise: np.ndarray  # standard deviation of each level
@@ -70,9 +76,9 @@ class Scales:
     def level_of(self, scale_s: float) -> int:
         return min(max(round(math.log2(scale_s * self.rate_hz)) - 1, 0), len(self.details) - 1)
 
-    def echo_level(self) -> int:
+    def reflection_level(self) -> int:
         """The finest clear level that is as wide as the front: a finer one shows the ringing on its flank instead."""
-        level = self.first_level(GOOD_FOR_ECHOES)
+        level = self.first_level(GOOD_FOR_REFLECTIONS)
         while level + 1 < len(self.details) and self.peak(level + 1) > STILL_GROWING * self.peak(level):
             level += 1
         return level
@@ -88,7 +94,7 @@ class Scales:
         detail, search = self.details[level], self._search
         least = max(ABOVE_NOISE * self.noise[level], FIRST_FRONT_SHARE * self.peak(level))
         if np.abs(detail).max() > self.peak(level) / FIRST_FRONT_SHARE:
-            return None  # no echo outgrows its first front so far
+            return None  # no reflection outgrows its first front so far
         peaks = modulus_maxima(detail, least)
         # A slow front may peak after the search ends, so only its onset must lie inside.
         maxima = [n for n in peaks[peaks >= search.start][: 2 * MOST_FRONTS].tolist() if not self._is_spike(level, n)]
@@ -108,10 +114,10 @@ class Scales:
         main = self._front(self.details[level], level, int(maxima[0])) if len(maxima) else None
         return main if main and main.time_s - first.time_s > 2 ** (level + 1) / self.rate_hz else None
 
-    def echoes(self, level: int, first: Front) -> tuple[list[Front], float]:
+    def reflections(self, level: int, first: Front) -> tuple[list[Front], float]:
         """The largest fronts after the first, in order of time, and the size under which one would be missed."""
         detail = self.details[level] - _baseline(self.details[level], 2 ** (level + 1))
-        least = max(ECHO_ABOVE_NOISE * self.noise[level], SMALLEST_ECHO * abs(first.size))
+        least = max(REFLECTION_ABOVE_NOISE * self.noise[level], SMALLEST_REFLECTION * abs(first.size))
         maxima = modulus_maxima(detail, least)
         maxima = maxima[self.start_s + (maxima - 1) / self.rate_hz > first.time_s + first.width_s]
         if len(maxima) > MOST_FRONTS:
@@ -131,7 +137,7 @@ class Scales:
         return bool(fine > ABOVE_NOISE * self.noise[0] and coarse < fine * 4**SPIKE_EXPONENT)
 
     def _front(self, detail: np.ndarray, level: int, sample: int) -> Front:
-        """Time a maximum by its leading edge: a line delays a front's high frequencies least, and echoes come after."""
+        """Time a maximum by its leading edge, which dispersion delays least and no reflection overlaps."""
         first = max(0, sample - 100 * 2**level)
         edge = _upsampled(detail[first : sample + 4] * np.sign(detail[sample]))
         near = (sample - first - 1) * _FINE
@@ -178,15 +184,16 @@ def bursts(waves: Waveforms) -> list[float]:
 
 
 def scales_around(signals: Waveforms, burst_s: float) -> list[Scales]:
-    """The transform of each row, for a segment that holds a burst and some calm before it."""
+    """The transform of each row, for a segment that holds a burst and some pre-fault samples before it."""
     levels = max(3, int(math.log2(COARSEST_SCALE_S * signals.rate_hz)))
     details = transform(signals.values, levels)
     burst = round((burst_s - signals.start_s) * signals.rate_hz)
-    calm = details[..., : max(8, burst // 2, burst - round(2 * SEARCH_S * signals.rate_hz))]
-    slope = np.median(calm, axis=-1, keepdims=True)
-    details, calm = details - slope, np.abs(calm - slope)
-    # The 90th centile ignores a few spikes, and unlike the median is not zero where noise is under one count.
-    noise = np.maximum(np.percentile(calm, 90, axis=-1) / 1.645, 1e-4 * np.abs(details).max(axis=-1) + 1e-30)
+    pre_fault = details[..., : max(8, burst // 2, burst - round(2 * SEARCH_S * signals.rate_hz))]
+    slope = np.median(pre_fault, axis=-1, keepdims=True)
+    details, pre_fault = details - slope, np.abs(pre_fault - slope)
+    noise = np.maximum(
+        np.percentile(pre_fault, NOISE_CENTILE, axis=-1) / _CENTILE_SIGMAS, 1e-4 * np.abs(details).max(axis=-1) + 1e-30
+    )
     return [
         Scales(details[:, row], noise[:, row], signals.rate_hz, signals.start_s, burst)
         for row in range(len(signals.values))

@@ -4,8 +4,8 @@ import numpy as np
 
 WIDEST_SPIKE = 3  # samples
 ABOVE_NOISE = 8.0  # times the usual step between samples
-ALONE = 4.0  # times what the other phases do meanwhile. A wave on a line always moves at least two
-MOST_SUSPECTS = 200_000  # in a record with more jumps than this, they are no spikes
+ALONE = 4.0  # times what the other phases do meanwhile. A wave on a line always shows in at least two
+MOST_SUSPECTS = 200_000  # in a record with more jumps than this, they are not spikes
 
 
 def despiked(values: np.ndarray) -> np.ndarray:
@@ -31,6 +31,7 @@ def _spikes(phases: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if not 0 < sum(map(len, jumps)) < MOST_SUSPECTS:
         return np.empty(0, int), np.empty(0, int), np.empty(0)
     suspects = np.unique(np.concatenate(jumps)[:, None] + reach).clip(0, count - 1)
+    # Only at the suspects: scipy's median filter would go through the whole record, and is slow to import.
     medians = np.median(phases[:, (suspects[:, None] + reach).clip(0, count - 1)], axis=-1)
     excursions = np.abs(phases[:, suspects] - medians)
     # A front may pass its phases' medians at slightly different samples, so each is judged with its neighbours.

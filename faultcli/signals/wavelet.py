@@ -1,16 +1,26 @@
-"""The undecimated dyadic wavelet transform with the B-spline pair of Mallat and Zhong (1992).
+"""The undecimated dyadic wavelet transform with the third-order B-spline filters.
 
-Level j is the slope of the signal smoothed over about 2^j samples. A step keeps its height from level to level,
-while a spike and noise fade.
+Source: Ma and Wang (2009), "Single terminal methods of traveling wave fault location based on wavelet modulus maxima".
+
+    W(s, x) = f ∗ ψs(x),  with ψs(x) = ψ(x/s)/s and s = 2^j        (2), (3)
+    |W(2^j, x)| ≤ K·2^(j·α)                                        (5)
+
+f is the signal [A or V], x the time and s the scale [samples], j the level, and K a constant. The wavelet ψ is the
+derivative of a B-spline (9), so W is the rise of f over about 2^j samples, in the unit of f. The Lipschitz exponent α
+is 0 for a step, which keeps its height from level to level, and negative for a spike or noise, which fade.
+
+With the filters h and g of (10), each with 2^(j−1) − 1 zeros between its taps, and S0 = f, the levels are
+
+    Wj = g ∗ S(j−1),  Sj = h ∗ S(j−1)
 """
 
 from functools import cache
 
 import numpy as np
 
-LOW_PASS = (1 / 8, 3 / 8, 3 / 8, 1 / 8)
-HIGH_PASS = (0.0, 2.0, -2.0, 0.0)
-# Karenbauer's aerial modes. Each is blind to an earth fault on one phase, so all three are kept.
+LOW_PASS = (1 / 8, 3 / 8, 3 / 8, 1 / 8)  # h
+HIGH_PASS = (0.0, 2.0, -2.0, 0.0)  # g
+# Karenbauer's aerial modes (19). Each is blind to an earth fault on one phase, so B − C joins the paper's two.
 KARENBAUER = np.array([[1, -1, 0], [0, 1, -1], [-1, 0, 1]]) / 3
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from faultcli.events.end_waves import EndWaves
 from faultcli.grid.route import Route
 from faultcli.locators.estimate import Z_95, Estimate, NamedFront
-from faultcli.locators.travelling_wave.reflections import FAR_ECHO, FAULT_ECHO, Explanation
+from faultcli.locators.travelling_wave.reflections import FAR_REFLECTION, FAULT_REFLECTION, Explanation
 from faultcli.locators.travelling_wave.wave_event import WaveEvent, travel_sigmas
 
 # Sag follows the terrain, so conductor length per route kilometre differs on the two sides of a fault.
@@ -16,7 +16,9 @@ UNEVENNESS = 0.5  # of the line's length tolerance
 LOCAL_TRIP, REMOTE_TRIP, ARRIVAL_GAP = (2, 0), (0, 2), (1, -1)
 Timing = tuple[tuple[int, int], float, float]  # what was timed, its value and its standard deviation [s]
 RESHAPING = 0.35  # of the first front's width: each reflection changes a front's shape, and so its onset
-UNIMPEACHED = 3.0  # standard deviations of timing within which the line file's transit time stands
+AGREEING_SIGMAS = 3.0  # of timing, within which the line file's transit time stands
+PHASORS_WRONG = 0.01  # the chance that the fault is nowhere near the impedance estimate
+LEAST_PHASOR_SIGMA = 0.01  # of the line's length: instrument transformers allow no better
 
 
 def km_at(route: Route, travel_s: float) -> float:
@@ -25,6 +27,9 @@ def km_at(route: Route, travel_s: float) -> float:
 
 def position(route: Route, timings: list[Timing]) -> tuple[float, tuple[float, float]]:
     """The distance and its interval, from one or more timed paths.
+
+    Each is t = a·τ + b·(T − τ) [s], with (a, b) its path, τ the travel time to the fault and T the transit time. They
+    are solved for τ by generalised least squares.
 
     One timing needs the line file's speeds. Two of different paths measure the line's transit time as well.
     """
@@ -38,10 +43,10 @@ def position(route: Route, timings: list[Timing]) -> tuple[float, tuple[float, f
 
     timing = np.diag(sigmas**2)
     travel_s, _ = solve(timing)
-    agrees = np.abs((times - rows @ [travel_s, transit_s - travel_s]) / sigmas).max() < UNIMPEACHED
+    agrees = np.abs((times - rows @ [travel_s, transit_s - travel_s]) / sigmas).max() < AGREEING_SIGMAS
     before = (travel_s - route.edges_s[:-1]).clip(0, sections_s)
-    moves = (np.outer(rows[:, 0], before) + np.outer(rows[:, 1], sections_s - before)) * travel_sigmas(route)
-    corrected_s, sigma_s = solve(timing + moves @ moves.T)
+    sensitivities = (np.outer(rows[:, 0], before) + np.outer(rows[:, 1], sections_s - before)) * travel_sigmas(route)
+    corrected_s, sigma_s = solve(timing + sensitivities @ sensitivities.T)
     travel_s = travel_s if agrees else corrected_s
     uneven_s = UNEVENNESS * route.tolerances.length / 2 * math.sqrt(max(0.0, travel_s * (transit_s - travel_s)))
     half_s = Z_95 * math.hypot(sigma_s, uneven_s)
@@ -51,8 +56,11 @@ def position(route: Route, timings: list[Timing]) -> tuple[float, tuple[float, f
     return km_at(route, travel_s), (km_at(route, low_s), km_at(route, high_s))
 
 
-def echo_timings(ends: tuple[EndWaves, ...], explanation: Explanation) -> list[Timing]:
-    paths = ({FAULT_ECHO: LOCAL_TRIP, FAR_ECHO: REMOTE_TRIP}, {FAULT_ECHO: REMOTE_TRIP, FAR_ECHO: LOCAL_TRIP})
+def reflection_timings(ends: tuple[EndWaves, ...], explanation: Explanation) -> list[Timing]:
+    paths = (
+        {FAULT_REFLECTION: LOCAL_TRIP, FAR_REFLECTION: REMOTE_TRIP},
+        {FAULT_REFLECTION: REMOTE_TRIP, FAR_REFLECTION: LOCAL_TRIP},
+    )
     return [
         (path[role], front.time_s, math.hypot(front.sigma_s, end.sigma_s, RESHAPING * end.width_s))
         for end, fronts, path in zip(ends, explanation.fronts, paths, strict=False)
@@ -62,7 +70,7 @@ def echo_timings(ends: tuple[EndWaves, ...], explanation: Explanation) -> list[T
 
 
 def named_fronts(ends: tuple[EndWaves, ...], explanation: Explanation | None) -> tuple[NamedFront, ...]:
-    """Polarities are those of the current in the phase that the first wave moved most."""
+    """Polarities are those of the current in the phase that the first wave changed most."""
     named, phase = [], int(np.abs(ends[0].pattern).argmax())
     for k, end in enumerate(ends):
         name, polarity = end.name, 1 if end.pattern[phase] > 0 else -1
@@ -80,7 +88,7 @@ def impedance_weight(event: WaveEvent, km: float) -> float:
     if estimate is None:
         return 1.0
     length = event.route.length_km
-    sigma = max((estimate.interval_km[1] - estimate.interval_km[0]) / (2 * Z_95), 0.01 * length)
-    return 0.01 + length / (sigma * math.sqrt(2 * math.pi)) * math.exp(
+    sigma = max((estimate.interval_km[1] - estimate.interval_km[0]) / (2 * Z_95), LEAST_PHASOR_SIGMA * length)
+    return PHASORS_WRONG + length / (sigma * math.sqrt(2 * math.pi)) * math.exp(
         -0.5 * ((km - estimate.distance_km) / sigma) ** 2
     )

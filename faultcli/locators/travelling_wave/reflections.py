@@ -1,9 +1,9 @@
 """Which fault position explains the fronts that follow the first.
 
-A fault at travel time t from an end, on a line of transit time T, predicts a train of fronts there: its own echo at
-2t, the far bus's at 2(T − t), and their repeats. Other lines on both buses add fronts of their own. So each position
-is scored by a likelihood ratio: how much better its train explains the times, signs and sizes that were seen than
-chance does. Chance is judged from the record itself, by how many fronts of that size it holds.
+A fault at travel time t from an end, on a line of transit time T, predicts a train of fronts there: its own
+reflection at 2t, the far bus's at 2(T − t), and their repeats. Other lines on both buses add fronts of their own. So
+each position is scored by a likelihood ratio: how much better its train explains the times, signs and sizes that were
+seen than chance does. Chance is judged from the record itself, by how many fronts of that size it holds.
 """
 
 import math
@@ -16,8 +16,9 @@ from faultcli.grid.route import Route
 from faultcli.locators.travelling_wave.wave_event import WaveEvent, transit_sigma_s
 from faultcli.signals.fronts import Front
 
-FAULT_ECHO, FAR_ECHO = "echo from the fault", "echo from the far bus"
-_ROLES = (FAULT_ECHO, FAR_ECHO, "second echo from the fault", "second echo from the far bus")
+# These are the released values of a front's `role` in JSON.
+FAULT_REFLECTION, FAR_REFLECTION = "echo from the fault", "echo from the far bus"
+_ROLES = (FAULT_REFLECTION, FAR_REFLECTION, "second echo from the fault", "second echo from the far bus")
 # The share of an aerial wave that a fault reflects and lets through, each with the spread of its logarithm. One phase
 # to earth acts through the earth mode's high impedance. A fault between phases is nearly a short circuit.
 ONE_PHASE = ((0.35, 0.6), (0.55, 0.4))
@@ -25,18 +26,18 @@ BETWEEN_PHASES = ((0.8, 0.35), (0.05, 1.3))
 DAMPING_S = 3e-3  # of travel, over which a front's steepness falls to 1/e
 # An earth mode that lags by less than this arrives within the aerial front's tail.
 CLOSE_EARTH_MODE = 0.03
-EARTH_LAG_TOLERANCE = 0.03
+EARTH_LAG_TOLERANCE = 0.03  # of the lag, as the line's zero-sequence data gives it
 TAIL_SHARE = 0.25  # a front that closely follows one at least this share of its size is only that one's tail
-TAIL_WIDTHS = 3.5
-TAIL_WEIGHT = 0.02
+TAIL_WIDTHS = 3.5  # of the first front's width: how long a bus rings after a front
+TAIL_WEIGHT = 0.02  # the chance that what looks like a tail is a reflection after all
 UNSEEN = 0.02  # the chance that a front which should be clear is hidden by another
 UNSEEN_REPEAT, REPEAT_SPREAD = 0.12, 0.6  # repeats come among many more fronts, and are reshaped twice
-MOST_FROM_REPEAT = 15.0  # a neighbour's echoes repeat too, so a repeat can count only so much
+MOST_FROM_REPEAT = 15.0  # a neighbour's reflections repeat too, so a repeat can count only so much
 MATCHED = 0.15  # a measured reflection under this is within the error of Zc
 ALIKE = 0.7  # of another front's size
 SURE_ROLE = 0.9  # the probability from which a front is named, and timed
-MOST_ANCHORS = 24
-MOST_BOUNCES = 12
+MOST_ANCHORS = 24  # fronts that are tried as a fault's reflection; it bounds the work
+MOST_BOUNCES = 12  # beyond this, any time is near some multiple of a short round trip
 TAIL_RIVAL, LATER_RIVAL = 0.3, 0.3  # ringing is made of tails, and a later front may be this one's own repeat
 LEAST_CHANCE = 0.05  # even the largest front may be something unforeseen
 
@@ -64,9 +65,9 @@ class _Train:
 
     def __init__(self, end: EndWaves, route: Route) -> None:
         self.end, self.transit_s = end, float(route.edges_s[-1])
-        self.time = np.array([front.time_s for front in end.echoes])
-        self.size = np.array([front.size for front in end.echoes])
-        self.sigma = np.hypot([front.sigma_s for front in end.echoes], end.sigma_s)
+        self.time = np.array([front.time_s for front in end.reflections])
+        self.size = np.array([front.size for front in end.reflections])
+        self.sigma = np.hypot([front.sigma_s for front in end.reflections], end.sigma_s)
         gap = self.time[:, None] - self.time  # how long after each other front a front comes
         follows = self._follows(gap, _earth_mode_lag(route))
         overshoots = (self.time < TAIL_WIDTHS * end.width_s) & (self.size < 0)
@@ -74,7 +75,7 @@ class _Train:
         swings_back = (self.size[:, None] * self.size < 0) & (np.abs(self.size[:, None]) > ALIKE * np.abs(self.size))
         self.flips = (follows & swings_back & (gap < 2 * TAIL_WIDTHS * end.width_s)).any(axis=0)
         # In the arriving wave, the near bus's other lines show no more than many of them would in the current.
-        chance = self._chance(gap, 3 if end.reflection is not None else route.start.other_lines)
+        chance = self._chance(gap, 3 if end.bus_reflection is not None else route.start.other_lines)
         self.weight = np.where(self.is_tail, TAIL_WEIGHT, 1.0) / (chance / 2)  # chance has either sign
         self.capacitive = bool((self.size[overshoots] < -TAIL_SHARE).any())  # a current that falls back at once
         self.near = _near_bus(end, route.start.other_lines, self.capacitive)
@@ -115,15 +116,15 @@ class _Train:
         far_sign = np.where(positive, 1 - self.far.inverts, self.far.inverts)
         if self.far.may_flip:
             far_sign = np.where(~positive & self.flips, 0.8, far_sign)
-        echo = self._ratio(own, a, a_spread, np.where(positive, self.near.inverts, 1 - self.near.inverts))
-        # Each round trip shrinks a front by the same factor. A neighbour's echoes do not follow that rule.
-        factor = np.append(np.abs(self.size), a)[echo[echo.sum(axis=1).argmax()].argmax()]
+        from_fault = self._ratio(own, a, a_spread, np.where(positive, self.near.inverts, 1 - self.near.inverts))
+        # Each round trip shrinks a front by the same factor. A neighbour's reflections do not follow that rule.
+        factor = np.append(np.abs(self.size), a)[from_fault[from_fault.sum(axis=1).argmax()].argmax()]
         # Two reflections at one bus cancel in sign, whatever the bus.
         repeat_sign, far_repeat_sign = np.where(positive | self.capacitive, 0.9, 0.1), np.where(positive, 0.1, 0.9)
         repeat = self._ratio(2 * own, min(factor, 1) ** 2, REPEAT_SPREAD, repeat_sign, UNSEEN_REPEAT)
         far_repeat = self._ratio(2 * far, b * self.far.size * reflects, 1.3 * b_spread, far_repeat_sign, UNSEEN_REPEAT)
         return [
-            echo,
+            from_fault,
             self._ratio(far, b, b_spread, far_sign),
             *(ratio.clip(max=MOST_FROM_REPEAT) for ratio in (repeat, far_repeat)),
         ]
@@ -142,7 +143,8 @@ class _Train:
         density = np.exp(-0.5 * deviation(np.abs(self.size), self.time) ** 2) / np.hypot(spread, self.time / DAMPING_S)
         timing = np.exp(-0.5 * ((time[..., None] - self.time) / self.sigma) ** 2) / self.sigma
         seen = (1 - unseen) * self.weight * sign * density * timing * 2 * self.transit_s / (2 * math.pi)
-        missed = unseen + (1 - unseen) / (1 + np.exp(-1.7 * deviation(self.end.least_echo, time).clip(-20, 20)))
+        # A logistic curve of slope 1.7 is the normal distribution to 0.01, without scipy's slow import.
+        missed = unseen + (1 - unseen) / (1 + np.exp(-1.7 * deviation(self.end.least_reflection, time).clip(-20, 20)))
         hidden = (time > self.end.reach_s) | (time < 2 * self.end.width_s)
         return np.concatenate([seen, np.where(hidden, 1.0, missed)[..., None]], axis=-1)
 
@@ -171,7 +173,7 @@ def explanations(event: WaveEvent, ends: tuple[EndWaves, ...]) -> list[Explanati
             _repeats(mine[role], theirs[role])
             for other in distinct
             for mine, theirs in zip(item.fronts, other.fronts, strict=True)
-            for role in mine.keys() & theirs.keys() & {FAULT_ECHO, FAR_ECHO}
+            for role in mine.keys() & theirs.keys() & {FAULT_REFLECTION, FAR_REFLECTION}
         )
         if item.odds > 0 and not shares_front and any(item.fronts):
             distinct.append(item)
@@ -192,7 +194,7 @@ def outside_odds(end: EndWaves, route: Route) -> float:
 
 
 def _explain(trains: list[_Train], own: np.ndarray, round_trip: np.ndarray, weights: np.ndarray) -> Explanation:
-    """Score a fault whose echo reaches the local end after `own`, for each trial round trip of the line."""
+    """Score a fault whose reflection reaches the local end after `own`, for each trial round trip of the line."""
     times = ((own, round_trip - own), (round_trip - own, own))
     odds = np.zeros(len(own))
     support = [np.zeros((len(_ROLES), len(train.time) + 1)) for train in trains]  # the odds that a front has a role
@@ -205,7 +207,7 @@ def _explain(trains: list[_Train], own: np.ndarray, round_trip: np.ndarray, weig
     total, step = float(odds.sum()), int(odds.argmax())
     fronts = tuple(
         {
-            _ROLES[role]: train.end.echoes[k]
+            _ROLES[role]: train.end.reflections[k]
             for role, k in np.argwhere(sums[:, :-1] > SURE_ROLE * total).tolist()
             if not train.is_tail[k]
         }
@@ -227,9 +229,9 @@ def _bus(other_lines: int | None) -> _Bus:
 
 def _near_bus(end: EndWaves, other_lines: int | None, capacitive: bool) -> _Bus:
     """The near bus shows itself in the first front."""
-    if end.reflection is not None and abs(end.reflection) > MATCHED:
-        return _Bus(abs(end.reflection), 0.3, 0.995 if end.reflection < 0 else 0.005)
-    if end.reflection is not None:
+    if end.bus_reflection is not None and abs(end.bus_reflection) > MATCHED:
+        return _Bus(abs(end.bus_reflection), 0.3, 0.995 if end.bus_reflection < 0 else 0.005)
+    if end.bus_reflection is not None:
         return _Bus(MATCHED / 2, 0.5, 0.8)
     bus = _bus(other_lines)
     if capacitive:  # at a bare bus the inverted edge is so brief that a slow recorder may miss it

@@ -1,8 +1,18 @@
-"""One end, travelling waves (Ma and Wang, 2009).
+"""One end, travelling waves: the time from the first front to its reflections.
 
-An echo from the fault gives d = v·Δt/2, and one from the far bus d = l − v·Δt/2. Polarity tells which: at a bus with
-other lines the fault's echo has the first front's sign, and a far bus with other lines returns the opposite. A bare
-bus reverses either. The paper reads only the second front; `echoes` weighs the whole train by that rule.
+Source: Ma and Wang (2009), "Single terminal methods of traveling wave fault location based on wavelet modulus maxima".
+
+    d = v·(t2 − t1)/2          by the reflection from the fault          (20)
+    d = l − v·(t3 − t1)/2      by the reflection from the far bus        (21)
+
+d is the distance to the fault and l the line's length [km], and v the aerial-mode speed [km/s], section by section.
+t1, t2 and t3 [s] are the arrivals of the first front and of the two reflections. Polarity tells those apart:
+
+    i2/i1 = βm·βf,  i3/i1 = βn·αf                                        (15) to (17)
+
+i1, i2 and i3 are the fronts in the current [A]. The fault reflects βf < 0 and passes αf > 0. The near bus reflects βm
+and the far bus βn, each negative with other lines and positive when bare (12). The paper prints βm in (17), but that
+wave turns at the far bus. It reads only the second front; the module `reflections` weighs the whole train.
 """
 
 from dataclasses import replace
@@ -10,16 +20,25 @@ from dataclasses import replace
 from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves
 from faultcli.locators.estimate import AmbiguousError, Estimate
-from faultcli.locators.travelling_wave.position import echo_timings, impedance_weight, km_at, named_fronts, position
+from faultcli.locators.travelling_wave.position import (
+    impedance_weight,
+    km_at,
+    named_fronts,
+    position,
+    reflection_timings,
+)
 from faultcli.locators.travelling_wave.reflections import explanations, outside_odds
 from faultcli.locators.travelling_wave.wave_event import WaveEvent
 from faultcli.notices import Notice
 
 SURE = 0.85  # the probability that one place must have
 CANDIDATE = 0.04  # and that another must have to be listed
-NO_ECHO_ODDS = 0.004  # of a fault whose echoes are all lost, as at a bus or behind a large arc resistance
+NO_REFLECTION_ODDS = 0.004  # of a fault whose reflections are all lost, as at a bus or behind a large arc resistance
 MIXED_LINE_ODDS = 1.0  # waves also bounce between a fault and a cable joint, which the train leaves out
 OUTSIDE_PRIOR = 0.1  # a record that is brought to a locator is mostly of the line that tripped
+OUTSIDE_THOUGH_FORWARD = 0.3  # the share of that which is left when the fault is known to lie ahead
+CUT_OFF_ODDS = 0.3  # that the telling reflection came after the record's end, per round trip that is missing
+MOST_CANDIDATES = 4
 
 
 def wavelet(event: WaveEvent) -> Estimate:
@@ -28,39 +47,43 @@ def wavelet(event: WaveEvent) -> Estimate:
     if end.reach_s < transit_s:
         raise UndeterminedError(
             f"the record ends {end.reach_s * 1e3:.3g} ms after the first front, and it needs {2e3 * transit_s:.3g} ms "
-            "to hold the echoes from any point of the line"
+            "to hold the reflections from any point of the line"
         )
-    knows_direction = end.reflection is not None or event.impedance is not None
-    unexplained = NO_ECHO_ODDS + 0.3 * max(0.0, 1 - end.reach_s / (2 * transit_s))
-    unexplained += (0.3 if knows_direction else 1) * OUTSIDE_PRIOR * outside_odds(end, route)
-    estimate = by_echoes(event, (end,), unexplained)
+    knows_direction = end.bus_reflection is not None or event.impedance is not None
+    unexplained = NO_REFLECTION_ODDS + CUT_OFF_ODDS * max(0.0, 1 - end.reach_s / (2 * transit_s))
+    unexplained += (OUTSIDE_THOUGH_FORWARD if knows_direction else 1) * OUTSIDE_PRIOR * outside_odds(end, route)
+    estimate = by_reflections(event, (end,), unexplained)
     if knows_direction:
         return estimate
     message = "currents at one end do not show a wave's direction; the distance holds if the fault is on this line"
     return replace(estimate, warnings=(Notice("direction_unknown", message),))
 
 
-def by_echoes(event: WaveEvent, ends: tuple[EndWaves, ...], unexplained: float) -> Estimate:
-    """The one place that the echoes at these ends point to. `unexplained` is the odds that none of them is right."""
+def by_reflections(event: WaveEvent, ends: tuple[EndWaves, ...], unexplained: float) -> Estimate:
+    """The one place that these ends' reflections point to. `unexplained` is the odds that none of them is right."""
     route = event.route
     unexplained += MIXED_LINE_ODDS * route.is_mixed
     found = explanations(event, ends)
     odds = [item.odds * impedance_weight(event, km_at(route, item.travel_s)) for item in found]
     ranked = sorted(zip(odds, found, strict=True), key=lambda pair: -pair[0])
     places = [(share, item) for weight, item in ranked if (share := weight / (sum(odds) + unexplained)) > CANDIDATE]
-    places = [(share, item) for share, item in places if echo_timings(ends, item)]
+    places = [(share, item) for share, item in places if reflection_timings(ends, item)]
     if not places:
-        raise UndeterminedError("no echo of the first front stands out")
-    positions = [position(route, echo_timings(ends, item)) for _, item in places]
+        raise UndeterminedError("no reflection of the first front stands out")
+    positions = [position(route, reflection_timings(ends, item)) for _, item in places]
     km, interval_km = positions[0]
     apart = [not interval_km[0] <= other <= interval_km[1] for other, _ in positions]
     fronts = named_fronts(ends, places[0][1])
     candidates = (km, *(other for (other, _), is_apart in zip(positions, apart, strict=True) if is_apart))
     if route.is_mixed and not (event.impedance and impedance_weight(event, km) > 1):
-        raise AmbiguousError("echoes from the cable joints look just like a fault's", candidates[:4], fronts)
+        raise AmbiguousError(
+            "reflections from the cable joints look just like a fault's", candidates[:MOST_CANDIDATES], fronts
+        )
     if sum(share for (share, _), other in zip(places, apart, strict=True) if not other) < SURE:
         reason = (
-            "the echoes fit more than one place" if len(candidates) > 1 else "the echoes are too faint to be sure of"
+            "the reflections fit more than one place"
+            if len(candidates) > 1
+            else "the reflections are too faint to be sure of"
         )
-        raise AmbiguousError(reason, candidates[:4], fronts)
+        raise AmbiguousError(reason, candidates[:MOST_CANDIDATES], fronts)
     return Estimate(km, interval_km, fronts=fronts)

@@ -47,7 +47,7 @@ def test_polarity_rule_is_reversed_between_bare_buses(km):
 @pytest.mark.parametrize("km", [22, 78])
 @pytest.mark.parametrize(("near", "far"), [(MESHED, BARE), (BARE, MESHED)])
 def test_between_unlike_buses_the_true_place_comes_first(near, far, km):
-    """Both echoes then have one sign, so only their sizes and repeats can tell them apart."""
+    """Both reflections then have one sign, so only their sizes and repeats can tell them apart."""
     line, local, _ = waves("AG", km, local=near, remote=far, recorder={"voltages": True, "after_ms": 1.8})
     result = locate(local, None, line, method="wavelet")
     assert (result.distance_km or result.candidates_km[0]) == pytest.approx(km, abs=SPAN_KM)
@@ -70,7 +70,7 @@ def test_without_other_lines_in_the_file_the_fronts_decide():
 
 
 def test_two_places_that_fit_alike_are_both_reported():
-    """With a bare far bus both echoes have one sign, so nothing tells 30 km from 70."""
+    """With a bare far bus both reflections have one sign, so nothing tells 30 km from 70."""
     line, local, _ = waves()
     t = np.arange(local.samples) * 1e-6 - 3e-4
     speed = line.main.wave_speed(line.sections[0])
@@ -115,7 +115,7 @@ def test_one_end_in_local_time_is_recognised():
 
 
 @pytest.mark.parametrize("offset_s", [60e-6, 0.004, -127.3])
-def test_echoes_take_over_when_the_clocks_disagree(offset_s):
+def test_reflections_take_over_when_the_clocks_disagree(offset_s):
     line, local, remote = waves()
     result = locate(local, later(remote, offset_s), line)
     assert result.distance_km == pytest.approx(37.3, abs=SPAN_KM)
@@ -160,7 +160,7 @@ def test_fault_at_a_voltage_zero_falls_back_to_phasors_and_says_so():
     assert "waves_unusable" in codes(result)
 
 
-def test_relay_record_beside_the_wave_record_chooses_among_the_echoes():
+def test_relay_record_beside_the_wave_record_chooses_among_the_reflections():
     line, local, _ = waves("BC", 20, section=MIXED)
     _, relay, _ = simulated("BC", 20, 10, MIXED)
     result = locate([local, rewired(relay)], None, line)
