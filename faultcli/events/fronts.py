@@ -165,9 +165,7 @@ def _bus_reflection(wave: _Burst, current: Scales) -> float | None:
     """The bus's reflection, from the current's share of an arriving wave. None if the voltage cannot be trusted."""
     share = wave.step_in(current) / wave.step_in(wave.scales)
     is_noisier = wave.scales.noise[wave.level] * abs(share) > 3 * current.noise[wave.level]
-    leader = current.first_front(wave.level)
-    is_late = leader is not None and leader.time_s < wave.first.time_s - 3 * wave.first.width_s
-    if is_noisier or is_late or wave.scales.rings(wave.level) or not -WIDE_BAND_SHARE < share < 1 - WIDE_BAND_SHARE:
+    if is_noisier or wave.scales.rings(wave.level) or not -WIDE_BAND_SHARE < share < 1 - WIDE_BAND_SHARE:
         return None
     return min(1.0, 1 - 2 * share)
 
