@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from faultcli.locators.estimate import Estimate
-from faultcli.locators.travelling_wave.position import impedance_weight
-from faultcli.locators.travelling_wave.reflections import _near_bus, _repeats, _Train
+from faultcli.locators.travelling_wave.position import impedance_weight, reflection_timings
+from faultcli.locators.travelling_wave.reflections import ONE_PHASE, Explanation, _near_bus, _repeats, _Train
 from faultcli.locators.travelling_wave.wave_event import WaveEvent
 from tests.locators.travelling_wave.test_lattice import OVERHEAD, ROUTE, end, front
 
@@ -51,3 +51,14 @@ def test_impedance_estimate_favours_its_place_and_rules_out_none():
     """A normal density of σ = 1 % peaks at 39.9 times the uniform one, and 1 % is left for everywhere else."""
     event = WaveEvent(ROUTE, end("local", 0), impedance=Estimate(30, (30, 30)))
     assert np.round([impedance_weight(event, km) for km in (30, 60)], 3) == pytest.approx([39.9, 0.01], rel=1e-3)
+
+
+def test_reshaping_adds_to_the_uncertainty_of_a_reflections_time():
+    """35 % of the 2 µs width, with 0.1 µs for each front's timing."""
+    explanation = Explanation(100e-6, 300e-6, 1.0, ({"echo from the fault": front(200)},))
+    assert reflection_timings((end("local", 0),), explanation)[0][2] == pytest.approx(0.714e-6, abs=1e-9)
+
+
+def test_even_a_perfect_repeat_counts_only_fifteen_to_one():
+    train = _Train(end("local", 0, (160, 0.2), (320, 0.04)), ROUTE)
+    assert train.roles(np.array([160e-6]), np.array([440e-6]), ONE_PHASE)[2].max() == 15
