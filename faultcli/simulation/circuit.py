@@ -34,6 +34,27 @@ class Storage:
     delay_steps: np.ndarray
 
 
+@dataclass(frozen=True)
+class Drop:
+    """What each leg of a fault has besides a fixed `first_ohm`: an arc, and a geometric change to `final_ohm`."""
+
+    arc_v: float
+    first_ohm: float
+    final_ohm: float
+    change_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Inverter:
+    """A controlled current source. Its port gives the two axes of the voltage's space vector."""
+
+    port: Port
+    base_v: float  # peak, phase to earth
+    base_a: float  # in the port's terms, which is 3/2 of the peak phase current
+    limit_pu: float
+    negative_sequence: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Switch:
     """A conductance that closes at given times, and opens at the first current zero after others."""
@@ -43,6 +64,7 @@ class Switch:
     closed: bool
     closes_s: tuple[float, ...] = ()
     opens_s: tuple[float, ...] = ()
+    drop: Drop | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +96,7 @@ class Circuit:
     storages: list[Storage] = field(default_factory=list)
     switches: list[Switch] = field(default_factory=list)
     sources: list[tuple[Port, np.ndarray]] = field(default_factory=list)  # peak current phasors
+    inverter: Inverter | None = None
 
     def nodes(self, count: int = 3) -> Nodes:
         self.node_count += count

@@ -1,6 +1,7 @@
 """A distribution bus: a source with an isolated, coil-earthed or resistor-earthed neutral, and radial feeders."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from faultcli.simulation import parts
 from faultcli.simulation.circuit import Circuit, Nodes, Port, Switch, across, balanced
 from faultcli.simulation.recorder import record_response
 from faultcli.simulation.scenario import FeederScenario, FeederTable
-from faultcli.simulation.solver import Response
 
 # Typical medium-voltage data at 50 Hz: z1 and z0 [ohm/km], c1 over c0, and c0 [nF/km].
 _TYPICAL = {"overhead": (0.25 + 0.37j, 0.4 + 1.6j, 1.9, 5.0), "cable": (0.2 + 0.11j, 1.0 + 0.4j, 1.0, 280.0)}
@@ -41,7 +41,7 @@ def simulate_feeders(scenario: FeederScenario) -> Record:
             raise InputError(f"fault {number}: there is no feeder {fault.feeder!r}; leave the key out for the bus")
         if (fault.distance_km or 0) > lengths.get(fault.feeder or "", 0):
             raise InputError(f"fault {number}: distance_km needs a feeder that is at least so long")
-    network, circuit = scenario_network(scenario), parts.new_circuit([scenario.recorder])
+    network, circuit = scenario_network(scenario), parts.new_circuit([scenario.recorder], scenario.fault)
     bus = circuit.nodes()
     _add_source(circuit, scenario, bus, sum(feeder.capacitance_f or 0 for feeder in network.feeders))
     probes: list[Port | Switch] = [across(bus)]
@@ -59,7 +59,7 @@ def simulate_feeders(scenario: FeederScenario) -> Record:
     response = parts.solve(circuit, scenario, probes, [*faulted, bus][0], kind, scenario.recorder.after_ms)
     if scenario.residual_channels:  # a core-balance CT adds the three phases before any error does
         adding = np.vstack([np.eye(3, len(response.steady)), np.eye(len(lengths) + 1).repeat(3, axis=1)[1:]])
-        response = Response(adding @ response.steady, adding @ response.deviation, response.step_s, response.omega)
+        response = replace(response, steady=adding @ response.steady, deviation=adding @ response.deviation)
     names = [(name, "V") for name in BUS_CHANNELS]
     names += [(str(name), "A") for feeder in network.feeders for name in feeder.channels]
     return record_response(

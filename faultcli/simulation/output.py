@@ -13,7 +13,14 @@ from faultcli.records.csv.writer import write_csv
 from faultcli.records.record import Record
 from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
 from faultcli.simulation.line_model import scenario_line, simulate_line
-from faultcli.simulation.scenario import FeederScenario, LineScenario, RecorderTable, read_scenario
+from faultcli.simulation.scenario import (
+    FaultTable,
+    FeederScenario,
+    LineScenario,
+    RecorderTable,
+    Scenario,
+    read_scenario,
+)
 
 SIGNATURE = "# Made by faultcli simulate, which replaces this file when it runs again.\n"
 TOLERANCE_SHARE = 0.01  # of the line: what a protection engineer accepts from two ends
@@ -60,6 +67,17 @@ def _is_simulated(folder: Path) -> bool:
     return cases.is_file() and read_bytes(cases, MAX_TOML_BYTES).startswith(SIGNATURE.strip().encode())
 
 
+def _recorded_fault(scenario: Scenario, recorder: RecorderTable) -> FaultTable | None:
+    """The fault that the record is of: the first from time zero on, or else one that was already burning."""
+    faults = [
+        fault
+        for fault in scenario.fault
+        if fault.type != "load"
+        and (fault.duration_ms is None or fault.at_ms + fault.duration_ms >= -recorder.before_ms)
+    ]
+    return min(faults, key=lambda fault: fault.at_ms < 0, default=None)
+
+
 def _feeder_outputs(scenario: FeederScenario) -> _Outputs:
     record, network = simulate_feeders(scenario), scenario_network(scenario)
     feeders = [
@@ -74,7 +92,7 @@ def _feeder_outputs(scenario: FeederScenario) -> _Outputs:
         for feeder in network.feeders
     ]
     system = {"name": network.name, "frequency_hz": network.frequency_hz, "neutral": network.neutral}
-    fault = next((fault for fault in scenario.fault if fault.type != "load"), None)
+    fault = _recorded_fault(scenario, scenario.recorder)
     expect: dict[str, Any] = {"status": "no_fault"}
     if fault and fault.type not in ("AG", "BG", "CG"):
         expect = {"status": "undetermined"}
@@ -97,7 +115,7 @@ def _line_outputs(scenario: LineScenario) -> _Outputs:
         "remote": {"station": line.remote.station, "other_lines": line.remote.other_lines},
         "section": [msgspec.structs.asdict(section) for section in scenario.section],
     }
-    fault = next((fault for fault in scenario.fault if fault.type != "load"), None)
+    fault = _recorded_fault(scenario, scenario.local.recorder)
     expect: dict[str, Any] = {"status": "external" if fault else "no_fault"}
     if fault and fault.distance_km is not None:
         share = TOLERANCE_SHARE if len(records) == 2 else ONE_END_TOLERANCE_SHARE

@@ -7,7 +7,17 @@ import numpy as np
 from faultcli.errors import InputError
 from faultcli.grid.parts import Section
 from faultcli.signals.fault_type import phases_of
-from faultcli.simulation.circuit import CLOSED_SIEMENS, Circuit, LineConstants, Nodes, Port, Switch, across, balanced
+from faultcli.simulation.circuit import (
+    CLOSED_SIEMENS,
+    Circuit,
+    Drop,
+    LineConstants,
+    Nodes,
+    Port,
+    Switch,
+    across,
+    balanced,
+)
 from faultcli.simulation.scenario import FaultTable, RecorderTable, Scenario
 from faultcli.simulation.solver import Response, Solver
 
@@ -20,11 +30,13 @@ PIECE_KM, WAVE_PIECE_KM = 50.0, 15.0
 _FLAT_TOWER = np.eye(3) + 0.02 * np.array([[0, 1, -2], [1, 0, 1], [-2, 1, 0]])
 
 
-def new_circuit(recorders: list[RecorderTable]) -> Circuit:
+def new_circuit(recorders: list[RecorderTable], faults: tuple[FaultTable, ...]) -> Circuit:
     step_s = min(LONGEST_STEP_S, 1 / (STEPS_PER_SAMPLE * max(recorder.rate_hz for recorder in recorders)))
-    steps = max(recorder.after_ms for recorder in recorders) / 1e3 / step_s
+    early_ms = -min([0.0, *(fault.at_ms for fault in faults)])
+    steps = (early_ms + max(recorder.after_ms for recorder in recorders)) / 1e3 / step_s
     if steps > MAX_STEPS:
-        raise InputError(f"recorder: this takes {steps:,.0f} steps, over the limit of {MAX_STEPS:,}; lower after_ms")
+        cure = "lower after_ms" + (", or bring at_ms nearer to zero" if early_ms else "")
+        raise InputError(f"recorder: this takes {steps:,.0f} steps, over the limit of {MAX_STEPS:,}; {cure}")
     return Circuit(step_s, WAVE_PIECE_KM if step_s < 1e-6 else PIECE_KM)
 
 
@@ -54,9 +66,16 @@ def add_impedance(circuit: Circuit, one: Nodes, other: Nodes, z1: complex, z0: c
     circuit.coil(across(one, other), balanced(z1.real, z0.real), inductance)
 
 
-def add_pole(circuit: Circuit, one: int, other: int, closed: bool = True, **times: tuple[float, ...]) -> Switch:
+def add_pole(
+    circuit: Circuit,
+    one: int,
+    other: int,
+    closed: bool = True,
+    closes_s: tuple[float, ...] = (),
+    opens_s: tuple[float, ...] = (),
+) -> Switch:
     """One pole of a breaker, which also serves as an ammeter."""
-    circuit.switches.append(Switch(across((one,), (other,)), np.array([[CLOSED_SIEMENS]]), closed, **times))
+    circuit.switches.append(Switch(across((one,), (other,)), np.array([[CLOSED_SIEMENS]]), closed, closes_s, opens_s))
     return circuit.switches[-1]
 
 
@@ -64,11 +83,16 @@ def add_fault(circuit: Circuit, nodes: Nodes, fault: FaultTable) -> None:
     """Each faulted phase reaches a star point through its resistance, and the star point earth through `earth_ohm`."""
     phases = tuple(nodes[k] for k in faulted_phases(fault.type))
     # Between two phases the stated resistance is the whole path, so each leg has half.
-    leg = max(fault.resistance_ohm / (2 if fault.type in ("AB", "BC", "CA") else 1), 1 / CLOSED_SIEMENS)
+    share = 0.5 if fault.type in ("AB", "BC", "CA") else 1
+    leg = max(share * fault.resistance_ohm, 1 / CLOSED_SIEMENS)
+    final = leg if fault.final_resistance_ohm is None else max(share * fault.final_resistance_ohm, 1 / CLOSED_SIEMENS)
+    drop = Drop(fault.arc_kv * 1e3, leg, final, (fault.change_ms or math.inf) / 1e3)
     to_star = 1 / (len(phases) + (0 if "G" not in fault.type else leg / max(fault.earth_ohm, 1e-9 * leg)))
     start_s = fault.at_ms / 1e3
     opens_s = () if fault.duration_ms is None else (start_s + fault.duration_ms / 1e3,)
-    circuit.switches.append(Switch(across(phases), (np.eye(len(phases)) - to_star) / leg, False, (start_s,), opens_s))
+    g = (np.eye(len(phases)) - to_star) / leg
+    is_fixed = not fault.arc_kv and final == leg
+    circuit.switches.append(Switch(across(phases), g, False, (start_s,), opens_s, None if is_fixed else drop))
 
 
 def faulted_phases(fault_type: str) -> list[int]:
@@ -78,7 +102,7 @@ def faulted_phases(fault_type: str) -> list[int]:
 def solve(
     circuit: Circuit, scenario: Scenario, probes: list[Port | Switch], place: Nodes, fault_type: str, after_ms: float
 ) -> Response:
-    """Run so that the voltage that the fault shorts is at `inception_deg` of a sine wave when t = 0."""
+    """Run so that the voltage at `place` of the faulted phases is at `inception_deg` of a sine wave when t = 0."""
     solver = Solver(circuit, 2 * math.pi * (scenario.actual_frequency_hz or scenario.frequency_hz))
     voltages, phases = solver.steady_voltages(across(place)), faulted_phases(fault_type)
     shorted = voltages[phases[0]] - (voltages[phases[1]] if len(phases) == 2 else 0)

@@ -32,8 +32,9 @@ def record_response(
     # A recorder's samples do not line up with the inception, but do with its own clock's microseconds.
     first_s = round(-recorder.before_ms / 1e3 - random.random() / recorder.rate_hz, 9 if step_s < 1e-6 else 6)
     time = np.arange(int((recorder.after_ms / 1e3 - first_s) * recorder.rate_hz)) / recorder.rate_hz
-    during = time + first_s > -2 * step_s
-    steps = (np.arange(-4, response.deviation.shape[1]) + 0.5) * step_s  # a switching step takes effect midway
+    during = time + first_s > (response.first_step - 2) * step_s
+    # A switching step takes effect midway.
+    steps = (np.arange(-4, response.deviation.shape[1]) + response.first_step + 0.5) * step_s
     corner_hz = min(recorder.bandwidth_hz or BANDWIDTH_SHARE * recorder.rate_hz, 0.45 / step_s)
     anti_alias = signal.butter(FILTER_ORDER, corner_hz, fs=1 / step_s, output="sos")
     channels = []
@@ -81,6 +82,7 @@ def _magnetising_current(
     """What a CT with a resistive burden loses to its core. Flux is in units of the knee's."""
     knee_a = math.sqrt(2) * (recorder.ct_saturation_a or math.inf)
     angle = response.omega * response.step_s
+    steady *= np.exp(1j * angle * response.first_step)
     primary = (deviation + (steady * np.exp(1j * angle * np.arange(len(deviation)))).real) / knee_a
     flux, lost = recorder.ct_remanence + steady.imag / knee_a, []
     for current in primary.tolist():

@@ -23,7 +23,10 @@ class FaultTable(Table, kw_only=True):
     feeder: str | None = None
     resistance_ohm: NonNegative = 0.0
     earth_ohm: NonNegative = 0.0
-    at_ms: Milliseconds = 0.0
+    arc_kv: Annotated[float, Meta(ge=0, le=1000)] = 0.0
+    final_resistance_ohm: Annotated[float, Meta(ge=0, le=1e6)] | None = None
+    change_ms: Annotated[float, Meta(gt=0, le=100_000)] | None = None
+    at_ms: Annotated[float, Meta(ge=-10_000, le=10_000)] = 0.0
     duration_ms: Milliseconds | None = None
 
 
@@ -51,12 +54,17 @@ class StationTable(Table):
     source_z0_deg: Angle = 82.0
     emf_pu: Annotated[float, Meta(ge=0, le=2)] = 1.0
     emf_deg: Degrees = 0.0
+    inverter_mva: Annotated[float, Meta(ge=0.1, le=10_000)] | None = None
+    inverter_limit_pu: Annotated[float, Meta(ge=1, le=3)] = 1.2
+    inverter_negative_sequence: bool = False
     neighbours_km: Annotated[tuple[Length, ...], Meta(max_length=8)] | None = None
     bus_capacitance_nf: NonNegative = 0.0
     open: bool = False
     trip_ms: Milliseconds | None = None
     trip_phases: Annotated[str, Meta(pattern="^[ABC]{1,3}$")] = "ABC"
+    close_ms: Milliseconds | None = None
     reclose_ms: Milliseconds | None = None
+    retrip_ms: Milliseconds | None = None
     recorded: bool = True
     vt_side: Literal["bus", "line"] = "bus"
     recorder: RecorderTable = field(default_factory=RecorderTable)
@@ -114,6 +122,9 @@ def parse_scenario(data: dict[str, Any], path: Path) -> LineScenario | FeederSce
     shared = validate({key: data[key] for key in data.keys() & Scenario.__struct_fields__}, Scenario, path)
     if parse_iso(shared.time) is None:
         raise InputError(f'{path}: time: expected a date and time such as "2025-01-01T12:00:00"')
+    for number, fault in enumerate(shared.fault, 1):
+        if (fault.final_resistance_ohm is None) != (fault.change_ms is None):
+            raise InputError(f"{path}: fault {number}: give final_resistance_ohm and change_ms together")
     if "feeder" in data:
         return validate(data, FeederScenario, path)
     for end in ("local", "remote"):  # an end's recorder is the shared one, less what the end says otherwise
