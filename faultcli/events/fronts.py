@@ -185,7 +185,7 @@ def _read(end: Recording, burst: _Burst, scale_s: float) -> WavesSeen:
     main = scales.main_front_after(arrival)
     waves = EndWaves(
         name=end.name,
-        arrival_ns=burst.terminal.start_ns + round((arrival.time_s - end.end.ct_delay_s) * 1e9),
+        arrival_ns=burst.terminal.start_ns + round((arrival.time_s - (end.end.ct_delay_s or 0.0)) * 1e9),
         sigma_s=arrival.sigma_s,
         pattern=burst.pattern,
         mode=_MODES[burst.mode],

@@ -33,7 +33,7 @@ class EndTable(Table):
     ct_ratio: Positive | None = None
     vt_ratio: Positive | None = None
     other_lines: Annotated[int, Meta(ge=0, le=100)] | None = None
-    ct_delay_us: Annotated[float, Meta(ge=0, le=100)] = 0.0
+    ct_delay_us: Annotated[float, Meta(ge=0, le=100)] | None = None
     source_z1_ohm: Positive | None = None
     source_z1_deg: Angle = TYPICAL_SOURCE_ANGLE_DEG
     source_z0_ohm: Positive | None = None
@@ -136,7 +136,7 @@ def _end(name: str, table: EndTable) -> End:
         ct_ratio=table.ct_ratio,
         vt_ratio=table.vt_ratio,
         other_lines=table.other_lines,
-        ct_delay_s=table.ct_delay_us * 1e-6,
+        ct_delay_s=None if table.ct_delay_us is None else table.ct_delay_us * 1e-6,
         source_z1=polar(table.source_z1_ohm, table.source_z1_deg) if table.source_z1_ohm else None,
         source_z0=polar(table.source_z0_ohm, table.source_z0_deg) if table.source_z0_ohm else None,
     )

@@ -37,7 +37,7 @@ class End:
     ct_ratio: float | None = None
     vt_ratio: float | None = None
     other_lines: int | None = None
-    ct_delay_s: float = 0.0
+    ct_delay_s: float | None = None
     source_z1: complex | None = None
     source_z0: complex | None = None
 
@@ -49,7 +49,7 @@ class Tolerances:
     vt: float = 0.015  # a class 0.5 to 3P transformer, with the recorder's input
     ct: float = 0.02  # a 5P core: 1 % at rated current and 5 % at its limit
     z1: float = 0.04  # from tower geometry, which varies along the route
-    z0: float = 0.12  # earth resistivity and shield wires are seldom known better
+    z0: float = 0.35  # utilities' values are often 15 to 25 % off, and an unlisted parallel circuit acts the same way
     length: float = 0.01  # route length against conductor length
     wave_speed: float | None = None  # by default it depends on where the speed comes from
     impedance_scale: float = 0.0  # all impedances at once; the analysis sets it when the load contradicts them

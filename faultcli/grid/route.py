@@ -94,6 +94,18 @@ class Route:
         before = self._junction_transfers[..., index]
         return step[:, :1] * before[0] + step[:, 1:] * before[1]
 
+    def spectral_transfer(self, km: float, ratios: np.ndarray) -> np.ndarray:
+        """The same [row, column, sequence, frequency] for one point, at these multiples of the power frequency."""
+        lengths = self.lengths_to(km)
+        lengths[0] += min(km, 0.0)
+        lengths[-1] += max(km - self.length_km, 0.0)
+        z, y = self.z[..., None], self.y[..., None]
+        steps = _uniform_transfer(z.real + 1j * z.imag * ratios, y * ratios, lengths[:, None])
+        result = steps[:, :, :, 0]
+        for k in range(1, len(self.sections)):
+            result = steps[:, :1, :, k] * result[0] + steps[:, 1:, :, k] * result[1]
+        return result
+
     def propagate(self, v: np.ndarray, i: np.ndarray, km: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """Sequence phasors [..., 3] at the start, propagated to points: each [..., 3, point]."""
         (a, b), (c, d) = self.transfer(np.atleast_1d(km))

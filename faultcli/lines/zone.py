@@ -15,7 +15,7 @@ from faultcli.lines.line_checks import MOST_RESIDUAL, SOUND_RESIDUAL
 from faultcli.lines.location import Status
 from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
-from faultcli.locators.travelling_wave.wave_event import CLEAR_POLARITY, arrivals
+from faultcli.locators.travelling_wave.wave_event import arrivals
 from faultcli.notices import Notice
 from faultcli.signals.signature import type_at_one_end
 
@@ -133,7 +133,7 @@ def _by_waves(event: Event, fronts: Fronts) -> Verdict | None:
         return Verdict("external", f"the first wave came out of the {ends[0].name} bus, so the fault is behind it")
     for near in ends if len(ends) > 1 else ():
         pairs = [arrivals(event.line.route(near.name, far.name), near, far) for far in ends if far is not near]
-        if all(pair.gap_s < 0 and pair.are_a_transit_apart and pair.agreement < -CLEAR_POLARITY for pair in pairs):
+        if all(pair.passed_through for pair in pairs):
             return Verdict("external", f"the wave entered at the {near.name} end and crossed the whole line")
     return None
 

@@ -117,8 +117,8 @@ def _fronts(seen: WavesSeen, location: Location, part: SubFigure) -> None:
     micros = (scales.start_s + np.arange(len(detail)) / scales.rate_hz - seen.first.time_s) * 1e6
     shown = micros > -0.04 * micros[-1]
     trace(axes, micros[shown], detail[shown], END_COLOURS[seen.recording.name])
-    echoes = seen.waves.echoes
-    axes.plot([echo.time_s * 1e6 for echo in echoes], [echo.size for echo in echoes], ".", color=GREY, markersize=3)
+    later = seen.waves.reflections
+    axes.plot([front.time_s * 1e6 for front in later], [front.size for front in later], ".", color=GREY, markersize=3)
     named = [front for front in location.fronts if front.end == seen.recording.name]
     for k, front in enumerate(named):
         at = (front.after_first_s * 1e6, front.size * front.polarity * named[0].polarity)

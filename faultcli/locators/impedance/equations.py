@@ -31,8 +31,8 @@ SCAN_POINTS = 201
 # it is held loosely, and an unusual fault neither pulls the point nor reads as bad data.
 LOOSE_FAULT_ANGLE_SIGMA_RAD = 0.07
 # A parallel circuit, which no line file describes, induces a zero-sequence voltage. Its mutual impedance is about
-# 0.6·z0, and it carries up to a third of the fault's earth current: a standard deviation near z0's whole tolerance.
-COUPLING = 0.8
+# 0.6·z0, and it carries up to a third of the fault's earth current: a standard deviation near a third of z0's tolerance.
+COUPLING = 0.3
 _MOST_STEPS = 8
 _SETTLED = 1e-3  # of the line: the step after one this small would be under a millionth
 _SIGNS = np.array([-1, 1])[:, None]  # the ends' voltages are equal, and their currents add up

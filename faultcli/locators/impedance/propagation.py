@@ -1,6 +1,6 @@
-"""An end's phasors propagated to a point on the line, with their sensitivities to each error in the data.
+"""An end's quantities propagated to a point on the line, with their sensitivities to each error in the data.
 
-Every phasor locator solves some equation in these propagated values, so one error model gives all their intervals.
+Every impedance locator solves some equation in these propagated values, so one error model gives all their intervals.
 """
 
 import math
@@ -15,7 +15,6 @@ from faultcli.grid.route import Route
 from faultcli.locators.estimate import Z_95
 from faultcli.signals.sequences import AERIAL, TO_PHASES, TO_SEQUENCES, ZERO
 
-STEP_KM = 1e-3  # for the slope along the line
 # The line file's tolerances are split into parts. All are standard deviations, relative unless they say otherwise.
 ANGLE_SHARE = 0.6  # of a transformer's error, in radians: 5P allows 1 % and 60 minutes, class 0.5 allows 20
 PHASE_SHARE, SET_SHARE = 0.8, 0.6  # each phase's own error, and the error that three of a kind share
@@ -42,8 +41,17 @@ _SHUNT_PATTERNS = np.array([AERIAL, ZERO, *_ASYMMETRIES[:2]])
 
 
 @dataclass(frozen=True, eq=False)
+class Measured:
+    """An end's quantities [state, channel]. A state is before or during the fault, or one frequency of a waveform."""
+
+    values: np.ndarray
+    errors: np.ndarray  # [error, state, channel]: the sensitivity to each, per standard deviation
+    ratios: np.ndarray  # each state's frequency over the power frequency, or one for all
+
+
+@dataclass(frozen=True, eq=False)
 class Propagated:
-    """Phasors [before or during, V or I, phase]. Errors add a first axis: the sensitivity to each, per sigma."""
+    """Quantities [state, V or I, phase]. Errors add a first axis: the sensitivity to each, per standard deviation."""
 
     values: np.ndarray
     slope: np.ndarray  # per km away from the end
@@ -51,19 +59,42 @@ class Propagated:
     line_errors: np.ndarray  # the same, one for one, for both ends
 
 
-def propagate(route: Route, end: EndPhasors, km: float) -> Propagated:
-    """Propagate the phasors at the route's start to a point."""
-    transfer = route.transfer(np.array([km, km + STEP_KM])).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
-    here, further = transfer.reshape(2, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(2, 6, 6)  # [measured, propagated]
-    measured = end.values.reshape(2, 6)
-    values = measured @ here
-    along = ROUTE_SHARE * _line_errors(route, (measured + values) / 2, km)
-    own = np.concatenate([_measurement_errors(route, end) @ here, along])
-    slope = (measured @ further - values) / STEP_KM
-    drop = (values - measured) * np.repeat([route.tolerances.impedance_scale / 2, 0], 3)
-    along = np.concatenate([along, [drop]])
+def measured_phasors(route: Route, end: EndPhasors) -> Measured:
+    """With the errors of the transformers and of the fits."""
+    values, size = end.values.reshape(2, 6), np.abs(end.values)
+    gains = gain_errors(route, values)
+    level = LEVEL_SHARE * _relative_errors(route) * size.reshape(2, 6)
+    least = CROSS_TALK * size.max(axis=2).repeat(3, axis=1) + RESOLUTION * size.max(axis=(0, 2)).repeat(3) + 1e-6
+    noise = np.diag(np.sqrt(end.sigma.reshape(2, 6) ** 2 + level**2 + least**2).ravel()).reshape(12, 2, 6)
+    return Measured(values, np.concatenate([gains, 1j * ANGLE_SHARE * gains, noise, 1j * noise]), np.ones(1))
+
+
+def gain_errors(route: Route, values: np.ndarray) -> np.ndarray:
+    """[error, state, channel]: each transformer's own ratio error, and then that of each set of three."""
+    gains = PHASE_SHARE * np.eye(6)[:, None] * (_relative_errors(route) * values)
+    return np.concatenate([gains, SET_SHARE / PHASE_SHARE * gains.reshape(2, 3, -1, 6).sum(axis=1)])
+
+
+def propagate(route: Route, end: EndPhasors | Measured, km: float) -> Propagated:
+    """Propagate the quantities at the route's start to a point."""
+    end = end if isinstance(end, Measured) else measured_phasors(route, end)
+    ratios, states, section = end.ratios, len(end.values), route.section_at(km)
+    transfer = route.spectral_transfer(km, ratios).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
+    matrix = transfer.reshape(-1, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(-1, 6, 6)  # [measured, propagated]
+    values = (end.values[:, None] @ matrix)[:, 0]
+    along = ROUTE_SHARE * _line_errors(route, (end.values + values) / 2, km, ratios)
+    own = np.concatenate([(end.errors.transpose(1, 0, 2) @ matrix).transpose(1, 0, 2), along])
+    z0, z1 = (z.real + 1j * z.imag * ratios[:, None] for z in (section.z0, section.z1))
+    y0, y1 = (2j * math.pi * route.frequency_hz * c * ratios[:, None] for c in (section.c0, section.c1))
+    zero = values.reshape(states, 2, 3).sum(axis=2) / 3
+    slope = -np.hstack([z1 * values[:, 3:] + (z0 - z1) * zero[:, 1:], y1 * values[:, :3] + (y0 - y1) * zero[:, :1]])
+    drop = (values - end.values) * np.repeat([route.tolerances.impedance_scale / 2, 0], 3)
+    shape = (states, 2, 3)
     return Propagated(
-        values.reshape(2, 2, 3), slope.reshape(2, 2, 3), own.reshape(-1, 2, 2, 3), along.reshape(-1, 2, 2, 3)
+        values.reshape(shape),
+        slope.reshape(shape),
+        own.reshape(-1, *shape),
+        np.concatenate([along, [drop]]).reshape(-1, *shape),
     )
 
 
@@ -110,29 +141,21 @@ def unsure_capacitance(route: Route, km: float) -> float:
     return float(route.lengths_to(km) @ per_km)
 
 
-def _measurement_errors(route: Route, end: EndPhasors) -> np.ndarray:
-    """[error, state, channel], from the transformers and from the fits."""
-    measured = end.values.reshape(2, 6)
-    relative = np.repeat([route.tolerances.vt / 2, route.tolerances.ct / 2], 3)
-    gains = PHASE_SHARE * np.eye(6)[:, None] * (relative * measured)
-    gains = np.concatenate([gains, SET_SHARE / PHASE_SHARE * gains.reshape(2, 3, 2, 6).sum(axis=1)])
-    size = np.abs(end.values)
-    level = LEVEL_SHARE * relative * size.reshape(2, 6)
-    least = CROSS_TALK * size.max(axis=2).repeat(3, axis=1) + RESOLUTION * size.max(axis=(0, 2)).repeat(3) + 1e-6
-    noise = np.diag(np.sqrt(end.sigma.reshape(2, 6) ** 2 + level**2 + least**2).ravel()).reshape(12, 2, 6)
-    return np.concatenate([gains, 1j * ANGLE_SHARE * gains, noise, 1j * noise])
+def _relative_errors(route: Route) -> np.ndarray:
+    return np.repeat([route.tolerances.vt / 2, route.tolerances.ct / 2], 3)
 
 
-def _line_errors(route: Route, mean: np.ndarray, km: float) -> np.ndarray:
+def _line_errors(route: Route, mean: np.ndarray, km: float, ratios: np.ndarray) -> np.ndarray:
     """[error, state, propagated value], to first order in the mean voltage and current along the way."""
     z0, z1, _ = route.impedance_to(km).tolist()
-    y = 2j * math.pi * route.frequency_hz * unsure_capacitance(route, km)
+    y = 2j * math.pi * route.frequency_hz * unsure_capacitance(route, km) * ratios
     of_z1, of_z0 = route.tolerances.z1 / 2, route.tolerances.z0 / 2
-    series = [1j * of_z1 * z1.imag, RESISTANCE_FACTOR * of_z1 * z1.real + 0.1 * of_z1 * z1.imag]
-    series += [1j * of_z0 * z0.imag, 2 * of_z0 * z0.real, *[1j * ASYMMETRY * of_z1 * z1.imag] * 4]
-    errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), 2, 2, 3), complex)
-    errors[: len(series), :, V] = -np.array(series)[:, None, None] * (mean[:, 3:] @ _SERIES_PATTERNS)
-    lost = np.array([y, y, y / 4, y / 4])[:, None, None] * (mean[:, :3] @ _SHUNT_PATTERNS)
+    resistances = [0, RESISTANCE_FACTOR * of_z1 * z1.real + 0.1 * of_z1 * z1.imag, 0, 2 * of_z0 * z0.real, 0, 0, 0, 0]
+    reactances = [of_z1 * z1.imag, 0, of_z0 * z0.imag, 0, *[ASYMMETRY * of_z1 * z1.imag] * 4]
+    series = np.array(resistances)[:, None] + 1j * np.array(reactances)[:, None] * ratios
+    errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), len(mean), 2, 3), complex)
+    errors[: len(series), :, V] = -series[..., None] * (mean[:, 3:] @ _SERIES_PATTERNS)
+    lost = np.array([y, y, y / 4, y / 4])[..., None] * (mean[:, :3] @ _SHUNT_PATTERNS)
     errors[len(series) :, :, I] = -lost
-    errors[len(series) :, :, V] = lost * z1 / 2
-    return errors.reshape(-1, 2, 6)
+    errors[len(series) :, :, V] = lost * (z1.real + 1j * z1.imag * ratios[:, None]) / 2
+    return errors.reshape(-1, len(mean), 6)

@@ -44,6 +44,11 @@ class Arrivals:
         return abs(self.gap_s) <= self.transit_s + self.slack_s
 
     @property
+    def passed_through(self) -> bool:
+        """Whether the wave entered at the route's start and left at its stop."""
+        return self.gap_s < 0 and self.are_a_transit_apart and self.agreement < -CLEAR_POLARITY
+
+    @property
     def are_a_transit_apart(self) -> bool:
         return abs(abs(self.gap_s) - self.transit_s) <= self.slack_s
 
