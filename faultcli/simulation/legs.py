@@ -25,7 +25,7 @@ class Legs:
         for k, (drop, start_s) in enumerate(drops):
             growth = np.log(drop.final_ohm / drop.first_ohm) * np.clip((time_s - start_s) / drop.change_s, 0, 1)
             self._extra_ohm[:, k] = drop.first_ohm * np.expm1(_STAIR * np.round(growth / _STAIR))
-        self._changes = np.diff(self._extra_ohm, axis=0, prepend=np.nan).any(axis=1).tolist()
+        self._changes: list[int] = np.count_nonzero(np.diff(self._extra_ohm, axis=0, prepend=np.nan), axis=1).tolist()
         self._arcing = np.flatnonzero(self._arc_v).tolist()
         self._signs = [0] * len(drops)  # 0 on the ramp
         self.connect(np.zeros((len(drops), len(drops))))
@@ -36,7 +36,7 @@ class Legs:
 
     def voltages(self, step: int, free: np.ndarray) -> np.ndarray:
         """The series voltages, from the currents that would flow without them."""
-        self._stale |= self._changes[step]
+        self._stale |= self._changes[step] > 0
         for _ in range(_TRIES):
             if self._stale:
                 self._linearise(step)

@@ -1,7 +1,10 @@
+import tomllib
+
 import pytest
 
+from faultcli.files.toml import toml_document
 from faultcli.records.reader import read_record
-from tests.systems import samples
+from tests.systems import samples, scenario_keys
 
 
 def test_stored_sample_is_what_its_scenario_gives(run, examples, tmp_path):
@@ -42,3 +45,19 @@ def test_only_a_simulation_is_replaced_without_force(run, examples, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["# surveyed"]
     run(*command, "--force")
     run(*command)
+
+
+@pytest.mark.parametrize(
+    ("later", "duration", "expected"),
+    [
+        ([{"type": "ABG", "distance_km": 30}], {}, {"status": "located", "fault_type": "ABG"}),
+        ([], {}, {"status": "located", "fault_type": "AG"}),
+        ([], {"duration_ms": 10}, {"status": "no_fault"}),
+    ],
+)
+def test_case_expects_the_fault_that_the_record_shows(run, tmp_path, later, duration, expected):
+    tree = {"type": "AG", "distance_km": 30, "resistance_ohm": 300, "at_ms": -50} | duration
+    keys = scenario_keys(fault=[tree, *later], recorder={"before_ms": 20, "after_ms": 25})
+    (tmp_path / "scenario.toml").write_text(toml_document(keys))
+    run("simulate", tmp_path / "scenario.toml", "-o", tmp_path)
+    assert expected.items() <= tomllib.loads((tmp_path / "cases.toml").read_text())["case"][0]["expect"].items()

@@ -83,6 +83,36 @@ def test_tripped_pole_opens_at_a_current_zero_and_the_others_stay_closed():
     assert np.abs(np.diff(current)).max() < 1.3 * np.abs(current).max() * 2 * math.pi * 50 / 4000
 
 
+@pytest.mark.parametrize("degrees", [0, 90])
+def test_closing_onto_a_dead_line_draws_what_a_fault_on_the_live_line_would(degrees):
+    keys = RADIAL | {"inception_deg": degrees, "recorder": {"after_ms": 40}}
+    closed, live = (samples(simulated("BG", local=local, **keys)[1]) for local in ({"close_ms": 0}, {}))
+    assert closed[4] == pytest.approx(live[4], abs=1)
+    assert np.abs(closed[4]).max() > 4000
+
+
+def test_line_is_dead_until_it_is_closed():
+    local = {"close_ms": 20, "trip_ms": 45, "vt_side": "line"}
+    _, record, _ = simulated(local=local, remote={"open": True}, recorder={"after_ms": 90})
+    assert rms(record, 235).max() < 1e-3
+    assert rms(record, 330)[3] > 3000
+    assert rms(record)[3:].max() < 1e-3
+
+
+@pytest.mark.parametrize("poles", ["ABC", "A"])
+def test_reclose_from_one_end_feeds_the_same_fault_until_all_poles_trip_again(poles):
+    trip = {"trip_ms": 20, "trip_phases": poles}
+    local = trip | {"reclose_ms": 70, "retrip_ms": 115}
+    _, near, far = simulated(local=local, remote=trip, recorder={"before_ms": 0, "after_ms": 160})
+    dead, reclosed = 190, 370
+    assert rms(near, dead)[3] < 1e-3
+    assert (rms(near, dead)[4] > 100) == (poles == "A")
+    loop = 2 * (ZS + 30 * Z1) + ZS0 + 30 * Z0 + 15
+    assert rms(near, reclosed)[3] == pytest.approx(3 * E / abs(loop), rel=0.05)
+    assert rms(far, reclosed)[3] < 1e-3
+    assert rms(near)[3:].max() < 1e-3
+
+
 def test_clock_offset_moves_the_stamps_and_not_the_samples():
     _, _, plain = simulated()
     _, _, shifted = simulated(remote={"recorder": {"clock_offset_s": 1.5}})
