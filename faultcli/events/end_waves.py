@@ -4,7 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultcli.signals.fronts import Front
+from faultcli.signals.fronts import Front, Ringing
+
+
+@dataclass(frozen=True, eq=False)
+class MainFront:
+    """A large front after a small one. Either may be the fault's."""
+
+    later_s: float
+    sigma_s: float
+    pattern: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +31,8 @@ class EndWaves:
     reach_s: float  # how long the record goes on after it
     bus_reflection: float | None = None  # the coefficient, where a wide-band voltage shows it
     from_behind: bool = False  # the first wave came out of the bus, by the same evidence
-    main_later_s: float = 0.0  # where a much larger front follows a pause, how much later it comes
+    main: MainFront | None = None  # where the first front is small, and a much larger one follows a pause
     has_clock: bool = True
-
-    @property
-    def echoes(self) -> tuple[Front, ...]:
-        """The reflections, by the name that the location figure reads."""
-        return self.reflections
+    ringing: Ringing | None = None  # timed and sized as the reflections are
+    coarse: "EndWaves | None" = None  # the same on the coarsest scale, which suits fronts that a long way has blunted
+    delay_sigma_s: float = 0.0  # of the CT cable's delay, which moves the arrival but no time between fronts

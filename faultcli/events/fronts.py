@@ -8,14 +8,14 @@ from itertools import combinations, product
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.end_waves import EndWaves
+from faultcli.events.end_waves import EndWaves, MainFront
 from faultcli.events.recording import LOWEST_WAVE_RATE_HZ, Recording
 from faultcli.grid.line import Line
 from faultcli.grid.route import Route
 from faultcli.records.clock import split_time_zones
 from faultcli.records.terminal import Terminal
 from faultcli.signals import fronts
-from faultcli.signals.fronts import Front, Scales
+from faultcli.signals.fronts import Front, Ringing, Scales
 from faultcli.signals.spikes import despiked
 from faultcli.signals.waveforms import Waveforms
 from faultcli.signals.wavelet import KARENBAUER
@@ -27,6 +27,8 @@ TYPICAL_SURGE_OHM = {"overhead": 350.0, "cable": 35.0}
 WIDE_BAND_SHARE = 0.12
 LEAVING_SHARE = 0.3  # of the current's front: what errors in Zc and the ratios leave of a departing wave
 PATTERN_SCALE_S = 8e-6  # wide enough to hold both aerial modes of an untransposed line
+# Where the line file states no delay: up to 500 m of secondary cable at 0.2 km/µs, all lengths alike, gives this.
+UNKNOWN_DELAY_SIGMA_S = 0.7e-6
 _MODES = ("A-B", "B-C", "C-A")
 _MOST_BURSTS = 30
 
@@ -46,13 +48,24 @@ class WavesSeen:
 @dataclass(frozen=True, eq=False)
 class _Burst:
     terminal: Terminal
-    scales: Scales
+    modes: list[Scales]
     mode: int
     level: int
     first: Front
-    pattern: np.ndarray
     bus_reflection: float | None = None
     from_behind: bool = False
+
+    @property
+    def scales(self) -> Scales:
+        return self.modes[self.mode]
+
+    def pattern(self, front: Front, level: int) -> np.ndarray:
+        """A front's aerial step in each phase, as a unit vector."""
+        # On an untransposed line the two aerial modes arrive a little apart, so this takes a wider look.
+        at, wide = front.peak_sample, max(level, self.scales.level_of(PATTERN_SCALE_S))
+        around = np.array([scales.details[wide, max(0, at - 2**wide) : at + 2**wide] for scales in self.modes])
+        steps: np.ndarray = KARENBAUER.T @ around[:, (around[self.mode] * front.size).argmax()]
+        return steps / float(np.linalg.norm(steps))
 
     def step_in(self, scales: Scales) -> float:
         """What another signal does at the first front."""
@@ -152,13 +165,7 @@ def _strongest(terminal: Terminal, modes: list[Scales]) -> _Burst | None:
     mode = max(range(3), key=lambda k: modes[k].peak(level))
     level = modes[mode].first_level(fronts.GOOD_FOR_TIMING)
     first = modes[mode].first_front(level)
-    if first is None:
-        return None
-    # On an untransposed line the two aerial modes arrive a little apart, so the pattern takes a wider look.
-    at, wide = first.peak_sample, max(level, modes[mode].level_of(PATTERN_SCALE_S))
-    around = np.array([scales.details[wide, max(0, at - 2**wide) : at + 2**wide] for scales in modes])
-    pattern = KARENBAUER.T @ around[:, (around[mode] * first.size).argmax()]
-    return _Burst(terminal, modes[mode], mode, level, first, pattern / np.linalg.norm(pattern))
+    return _Burst(terminal, modes, mode, level, first) if first else None
 
 
 def _bus_reflection(wave: _Burst, current: Scales) -> float | None:
@@ -181,23 +188,33 @@ def _read(end: Recording, burst: _Burst, scale_s: float) -> WavesSeen:
     first = same_front(level)
     if first is None:
         level, first = timing_level, finest
-    reflections, least = scales.reflections(level, first)
-    main = scales.main_front_after(arrival)
-    waves = EndWaves(
-        name=end.name,
-        arrival_ns=burst.terminal.start_ns + round((arrival.time_s - (end.end.ct_delay_s or 0.0)) * 1e9),
-        sigma_s=arrival.sigma_s,
-        pattern=burst.pattern,
-        mode=_MODES[burst.mode],
-        reflections=tuple(replace(f, time_s=f.time_s - first.time_s, size=f.size / first.size) for f in reflections),
-        least_reflection=least / abs(first.size),
-        width_s=first.width_s,
-        reach_s=burst.terminal.duration_s - first.time_s - 2 * first.width_s,
-        bus_reflection=burst.bus_reflection,
-        from_behind=burst.from_behind,
-        main_later_s=main.time_s - arrival.time_s if main else 0.0,
-        has_clock=end.has_clock,
-    )
+    main, coarsest = scales.main_front_after(arrival), len(scales.details) - 1
+    later = MainFront(main.time_s - arrival.time_s, main.sigma_s, burst.pattern(main, coarsest)) if main else None
+
+    def on_level(level: int, first: Front) -> EndWaves:
+        reflections, least, ringing = scales.reflections(level, first)
+        return EndWaves(
+            name=end.name,
+            arrival_ns=burst.terminal.start_ns + round((arrival.time_s - (end.end.ct_delay_s or 0.0)) * 1e9),
+            sigma_s=arrival.sigma_s,
+            pattern=burst.pattern(finest, timing_level),
+            mode=_MODES[burst.mode],
+            reflections=tuple(
+                replace(f, time_s=f.time_s - first.time_s, size=f.size / first.size) for f in reflections
+            ),
+            least_reflection=least / abs(first.size),
+            width_s=first.width_s,
+            reach_s=burst.terminal.duration_s - first.time_s - 2 * first.width_s,
+            bus_reflection=burst.bus_reflection,
+            from_behind=burst.from_behind,
+            main=later,
+            has_clock=end.has_clock,
+            ringing=Ringing(ringing.times_s - first.time_s, ringing.sigmas / abs(first.size)),
+            delay_sigma_s=UNKNOWN_DELAY_SIGMA_S if end.end.ct_delay_s is None else 0.0,
+        )
+
+    blunt = same_front(coarsest) if level < coarsest and not main else None
+    waves = replace(on_level(level, first), coarse=on_level(coarsest, blunt) if blunt else None)
     return WavesSeen(end, burst.terminal, waves, scales, level, first)
 
 

@@ -28,10 +28,14 @@ GOOD_FOR_TIMING, GOOD_FOR_REFLECTIONS = 25.0, 120.0  # the first front over the 
 SPIKE_EXPONENT = -1.0
 EDGE_LEVELS = (0.3, 0.7)  # of a peak: the two points of its leading edge through which the onset is drawn
 MOST_FRONTS = 60
+# Bus-work, line traps and CT cables ring at 20 kHz or more, so this holds a whole period of their ringing.
+RINGING_S = 50e-6
+ABOVE_RINGING = 1.0  # standard deviations: the crests of steady ringing reach 0.95, as a median measures it
 STEP_RISE = 0.65  # of a level's scale: how long before an ideal step its response sets out
 STILL_GROWING = 1.35  # from one level to the next: a step gives 1, and a ramp 2
 NOISE_CENTILE = 90  # of the modulus: it ignores a few spikes, and unlike the median is not zero for noise under a count
 _CENTILE_SIGMAS = 1.645  # where that centile lies in Gaussian noise
+_MEDIAN_SIGMAS = 0.6745  # and where the median does
 _FINE = 8  # points a sample, where an edge is interpolated
 _LANCZOS = np.sinc(np.arange(-3 * _FINE, 3 * _FINE + 1) / _FINE) * np.sinc(np.linspace(-1, 1, 6 * _FINE + 1))
 
@@ -43,6 +47,17 @@ class Front:
     size: float  # signed: the modulus maximum
     width_s: float  # from onset to peak
     peak_sample: int = 0  # in its `Scales`
+
+
+@dataclass(frozen=True, eq=False)
+class Ringing:
+    """How strongly the station is still ringing from earlier fronts, as a standard deviation against time."""
+
+    times_s: np.ndarray
+    sigmas: np.ndarray
+
+    def at(self, time_s: np.ndarray) -> np.ndarray:
+        return np.interp(time_s, self.times_s, self.sigmas)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,16 +129,32 @@ class Scales:
         main = self._front(self.details[level], level, int(maxima[0])) if len(maxima) else None
         return main if main and main.time_s - first.time_s > 2 ** (level + 1) / self.rate_hz else None
 
-    def reflections(self, level: int, first: Front) -> tuple[list[Front], float]:
-        """The largest fronts after the first, in order of time, and the size under which one would be missed."""
+    def reflections(self, level: int, first: Front) -> tuple[list[Front], float, Ringing]:
+        """The clearest fronts after the first in order of time, the least size sought, and the ringing among them."""
         detail = self.details[level] - _baseline(self.details[level], 2 ** (level + 1))
         least = max(REFLECTION_ABOVE_NOISE * self.noise[level], SMALLEST_REFLECTION * abs(first.size))
+        ringing = self._ringing(detail, level, first)
         maxima = modulus_maxima(detail, least)
         maxima = maxima[self.start_s + (maxima - 1) / self.rate_hz > first.time_s + first.width_s]
-        if len(maxima) > MOST_FRONTS:
-            maxima = np.sort(maxima[np.argsort(-np.abs(detail[maxima]))[:MOST_FRONTS]])
-            least = float(np.abs(detail[maxima]).min())
-        return [self._front(detail, level, n) for n in maxima.tolist() if not self._is_spike(level, n)], least
+        floors = ABOVE_RINGING * ringing.at(self.start_s + maxima / self.rate_hz)
+        clearness = np.abs(detail[maxima]) / np.maximum(floors, least / REFLECTION_ABOVE_NOISE)
+        kept = np.sort(np.argsort(-clearness)[: min(MOST_FRONTS, np.count_nonzero(clearness > 1))])
+        if len(kept) == MOST_FRONTS:
+            least = float(np.abs(detail[maxima[kept]]).min())
+        found = [self._front(detail, level, n) for n in maxima[kept].tolist() if not self._is_spike(level, n)]
+        return _one_to_an_edge(found), least, ringing
+
+    def _ringing(self, detail: np.ndarray, level: int, first: Front) -> Ringing:
+        """From the median modulus just before each instant, which a few separate fronts do not raise.
+
+        Until a whole window has passed since the first front, the first whole window stands in.
+        """
+        step = 2**level
+        sizes = np.abs(detail[first.peak_sample :: step])
+        count = min(len(sizes), round(max(RINGING_S, 10 * first.width_s) * self.rate_hz / step))
+        medians = np.median(np.lib.stride_tricks.sliding_window_view(sizes, count), axis=1)
+        ends = first.peak_sample + (count + np.arange(len(medians))) * step
+        return Ringing(self.start_s + ends / self.rate_hz, medians / _MEDIAN_SIGMAS)
 
     @property
     def _search(self) -> slice:
@@ -214,6 +245,16 @@ def modulus_maxima(detail: np.ndarray, least: float) -> np.ndarray:
                 continue
         kept.append(peak)
     return np.array(kept, int)
+
+
+def _one_to_an_edge(fronts: list[Front]) -> list[Front]:
+    """Ripples on one front give several maxima that share its leading edge. The largest stands for them."""
+    kept: list[Front] = []
+    for front in fronts:
+        while kept and kept[-1].size * front.size > 0 and front.time_s < kept[-1].time_s + kept[-1].width_s / 2:
+            front = max(kept.pop(), front, key=lambda item: abs(item.size))
+        kept.append(front)
+    return kept
 
 
 def _first_fall(edge: np.ndarray, share: float) -> float:

@@ -25,13 +25,15 @@ def km_at(route: Route, travel_s: float) -> float:
     return float(np.interp(travel_s, route.edges_s, route.edges_km))
 
 
-def position(route: Route, timings: list[Timing]) -> tuple[float, tuple[float, float]]:
+def position(route: Route, timings: list[Timing], delay_sigma_s: float = 0.0) -> tuple[float, tuple[float, float]]:
     """The distance and its interval, from one or more timed paths.
 
     Each is t = a·τ + b·(T − τ) [s], with (a, b) its path, τ the travel time to the fault and T the transit time. They
     are solved for τ by generalised least squares.
 
     One timing needs the line file's speeds. Two of different paths measure the line's transit time as well.
+    Unknown CT cables, of `delay_sigma_s` in the arrival gap, widen the interval. They give the reflections no more
+    weight, because reshaping makes all of those late together.
     """
     rows, times, sigmas = (np.array(column, float) for column in zip(*timings, strict=True))
     transit_s, sections_s = float(route.edges_s[-1]), np.diff(route.edges_s)
@@ -49,7 +51,7 @@ def position(route: Route, timings: list[Timing]) -> tuple[float, tuple[float, f
     corrected_s, sigma_s = solve(timing + sensitivities @ sensitivities.T)
     travel_s = travel_s if agrees else corrected_s
     uneven_s = UNEVENNESS * route.tolerances.length / 2 * math.sqrt(max(0.0, travel_s * (transit_s - travel_s)))
-    half_s = Z_95 * math.hypot(sigma_s, uneven_s)
+    half_s = Z_95 * math.hypot(sigma_s, uneven_s, delay_sigma_s / 2)
     # A front may have been mistaken, so the interval keeps what the first timing alone says.
     alone_s = (times[0] - rows[0, 1] * transit_s) / slope[0]
     low_s, high_s = min(travel_s - half_s, alone_s - sigmas[0]), max(travel_s + half_s, alone_s + sigmas[0])

@@ -3,11 +3,12 @@
 A fault at travel time t from an end, on a line of transit time T, predicts a train of fronts there: its own
 reflection at 2t, the far bus's at 2(T − t), and their repeats. Other lines on both buses add fronts of their own. So
 each position is scored by a likelihood ratio: how much better its train explains the times, signs and sizes that were
-seen than chance does. Chance is judged from the record itself, by how many fronts of that size it holds.
+seen than chance does. Chance is judged from the record itself, by how many fronts of that size it holds, and by
+how strongly the station still rings when the front comes.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,7 +39,9 @@ ALIKE = 0.7  # of another front's size
 SURE_ROLE = 0.9  # the probability from which a front is named, and timed
 MOST_ANCHORS = 24  # fronts that are tried as a fault's reflection; it bounds the work
 MOST_BOUNCES = 12  # beyond this, any time is near some multiple of a short round trip
-TAIL_RIVAL, LATER_RIVAL = 0.3, 0.3  # ringing is made of tails, and a later front may be this one's own repeat
+WEAK_RIVAL = 0.3  # what a tail counts for as a rival, or a later front, which may be this one's own repeat
+CLEAR_OF_RINGING = 3.0  # standard deviations, which one crest of ringing in 90 exceeds
+RINGING_WIDTHS = 4.0  # of the first front's width: the period of ringing that shows on its scale
 LEAST_CHANCE = 0.05  # even the largest front may be something unforeseen
 
 
@@ -68,6 +71,7 @@ class _Train:
         self.time = np.array([front.time_s for front in end.reflections])
         self.size = np.array([front.size for front in end.reflections])
         self.sigma = np.hypot([front.sigma_s for front in end.reflections], end.sigma_s)
+        self.clearness = np.abs(self.size) / np.maximum(self._ringing(self.time), 1e-9)
         gap = self.time[:, None] - self.time  # how long after each other front a front comes
         follows = self._follows(gap, _earth_mode_lag(route))
         overshoots = (self.time < TAIL_WIDTHS * end.width_s) & (self.size < 0)
@@ -84,6 +88,9 @@ class _Train:
         ordered = np.sort(np.abs(end.pattern))
         self.one_phase = 0.85 if ordered[0] > 0.55 * ordered[1] else 0.1
 
+    def _ringing(self, time: np.ndarray) -> np.ndarray:
+        return self.end.ringing.at(time) if self.end.ringing else np.zeros_like(time)
+
     def _follows(self, gap: np.ndarray, lag: float) -> np.ndarray:
         """Whether each front is the tail of each other: the bus swinging back, or the same wave in the earth mode."""
         width_s = self.end.width_s
@@ -91,17 +98,21 @@ class _Train:
         trailing_s = self.time * (lag if lag <= CLOSE_EARTH_MODE else CLOSE_EARTH_MODE / 5)
         converted = np.abs(gap - lag * self.time) < 2 * width_s + EARTH_LAG_TOLERANCE * lag * self.time
         can_cause = (gap > 0) & (np.abs(self.size) > TAIL_SHARE * np.abs(self.size[:, None]))
+        can_cause &= self.clearness >= np.minimum(CLEAR_OF_RINGING, self.clearness[:, None])
         return can_cause & ((gap < ringing_s + trailing_s) | converted)
 
     def _chance(self, gap: np.ndarray, other_lines: int | None) -> np.ndarray:
         """How many fronts of about each one's size a round trip would hold by chance. Near rivals count the most."""
         size = np.abs(self.size)
         rivals = (size >= ALIKE * size[:, None]) & (self.time < 2.2 * self.transit_s)
-        counts = np.where(self.is_tail, TAIL_RIVAL, 1.0) * np.select([gap > 0, gap < 0], [1.0, LATER_RIVAL])
+        rivals &= self.clearness >= np.minimum(CLEAR_OF_RINGING, self.clearness[:, None])
+        counts = np.where(self.is_tail, WEAK_RIVAL, 1.0) * np.select([gap > 0, gap < 0], [1.0, WEAK_RIVAL])
         seen = np.sum(rivals * counts * np.where(np.abs(gap) < self.transit_s / 4, 2.5, 0.5), axis=1)
         # One of n other lines returns at most 2/(n·(n + 1)) of the first front in the current.
         usual = 2 / (other_lines * (other_lines + 1)) if other_lines else 1 / 3
-        return seen + LEAST_CHANCE + np.exp(-2 * size / usual)
+        # Ringing dies away, so it is judged where the front is. Its crests have Rayleigh's distribution.
+        crests = 2 * self.transit_s / (RINGING_WIDTHS * self.end.width_s) * np.exp(-0.5 * self.clearness**2)
+        return seen + crests + LEAST_CHANCE + np.exp(-2 * size / usual)
 
     def anchors(self) -> np.ndarray:
         order = np.argsort(-self.weight * np.abs(self.size))
@@ -144,7 +155,8 @@ class _Train:
         timing = np.exp(-0.5 * ((time[..., None] - self.time) / self.sigma) ** 2) / self.sigma
         seen = (1 - unseen) * self.weight * sign * density * timing * 2 * self.transit_s / (2 * math.pi)
         # A logistic curve of slope 1.7 is the normal distribution to 0.01, without scipy's slow import.
-        missed = unseen + (1 - unseen) / (1 + np.exp(-1.7 * deviation(self.end.least_reflection, time).clip(-20, 20)))
+        least = np.maximum(self.end.least_reflection, CLEAR_OF_RINGING * self._ringing(time))
+        missed = unseen + (1 - unseen) / (1 + np.exp(-1.7 * deviation(least, time).clip(-20, 20)))
         hidden = (time > self.end.reach_s) | (time < 2 * self.end.width_s)
         return np.concatenate([seen, np.where(hidden, 1.0, missed)[..., None]], axis=-1)
 
@@ -188,9 +200,18 @@ def _repeats(front: Front, original: Front) -> bool:
     return 1 <= bounces <= MOST_BOUNCES and fades and abs(front.time_s - bounces * original.time_s) <= slack_s
 
 
-def outside_odds(end: EndWaves, route: Route) -> float:
-    """The odds against chance that the first wave crossed the whole line unhindered."""
-    return _Train(end, route).through()
+def outside_odds(end: EndWaves, route: Route, bouncing: Front | None = None) -> float:
+    """The odds against chance that the first wave crossed the whole line unhindered, less a known front's repeats."""
+    others = tuple(front for front in end.reflections if not (bouncing and _repeats(front, bouncing)))
+    return _Train(replace(end, reflections=others), route).through()
+
+
+def hidden_odds(end: EndWaves, route: Route, travel_s: np.ndarray) -> np.ndarray:
+    """For a fault at each travel time, the chance that noise or ringing hides all of its reflections."""
+    train = _Train(end, route)
+    own, far = 2 * travel_s, 2 * (train.transit_s - travel_s)
+    one, two = (np.array(train.roles(own, far, kind))[..., -1].prod(axis=0) for kind in (ONE_PHASE, BETWEEN_PHASES))
+    return np.asarray(train.one_phase * one + (1 - train.one_phase) * two)
 
 
 def _explain(trains: list[_Train], own: np.ndarray, round_trip: np.ndarray, weights: np.ndarray) -> Explanation:

@@ -12,14 +12,28 @@ figure 1 and equation (15): a fault at t0 gives tm = t0 + τm and tn = t0 + τn.
 in its introduction, without an equation. Reflections, read as in `wavelet`, check the clocks or replace them.
 """
 
+import math
 from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves
 from faultcli.locators.estimate import AmbiguousError, Estimate
-from faultcli.locators.travelling_wave.position import ARRIVAL_GAP, km_at, named_fronts, position, reflection_timings
-from faultcli.locators.travelling_wave.reflections import FAR_REFLECTION, FAULT_REFLECTION, Explanation, explanations
-from faultcli.locators.travelling_wave.wave_event import CLEAR_POLARITY, WaveEvent, arrivals
+from faultcli.locators.travelling_wave.position import (
+    ARRIVAL_GAP,
+    impedance_weight,
+    km_at,
+    named_fronts,
+    position,
+    reflection_timings,
+)
+from faultcli.locators.travelling_wave.reflections import (
+    FAR_REFLECTION,
+    FAULT_REFLECTION,
+    Explanation,
+    explanations,
+    outside_odds,
+)
+from faultcli.locators.travelling_wave.wave_event import CLEAR_POLARITY, DECISIVE_ODDS, Arrivals, WaveEvent, arrivals
 from faultcli.locators.travelling_wave.wavelet import NO_REFLECTION_ODDS, by_reflections
 from faultcli.notices import Notice
 
@@ -35,46 +49,80 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
     if event.far is None:
         raise UndeterminedError("it needs a wave record from both ends")
     route, ends = event.route, (event.near, event.far)
-    first = arrivals(route, *ends)
-    gap_s, zone_s, gap_sigma_s, agreement = first.gap_s, first.zone_s, first.sigma_s, first.agreement
-    transit_s, slack_s = first.transit_s, first.slack_s
+    found = explanations(event, ends)
+    first, *doubts = _likely_pairs(event, ends, found)
+    gap_s, zone_s, agreement = first.gap_s, first.zone_s, first.agreement
+    confirming, clocks_km = _confirming(first, ends, found), _km(event, first)
+    if any(pair.crossed_the_line for pair in (first, *doubts)):
+        places = tuple(_km(event, pair) for pair in (first, *doubts) if not pair.crossed_the_line)
+        raise AmbiguousError("the wave may have crossed the whole line, from a fault outside it", places)
     if not first.fit_the_clocks:
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
-    if first.are_a_transit_apart and agreement < CLEAR_POLARITY:
-        side = ends[gap_s > 0].name
-        raise UndeterminedError(f"the wave started at or beyond the {side} bus, and its polarities do not say which")
-
-    def misses_s(item: Explanation) -> float:
-        return abs(2 * item.travel_s - item.transit_s - gap_s) - 2 * max(end.width_s for end in ends)
-
-    found = explanations(event, ends)
-    confirming = next(
-        (item for item in found if misses_s(item) < CONFIRMING_SIGMAS * gap_sigma_s and item.odds > CONFIRMING_ODDS),
-        None,
-    )
-    best = found[0] if found and not route.is_mixed and misses_s(found[0]) > slack_s else None
+    is_alike = agreement > CLEAR_POLARITY
+    is_at_an_end = first.are_a_transit_apart if is_alike else first.may_be_a_transit_apart
+    if is_at_an_end and not (is_alike and _is_inside(event, ends, clocks_km, confirming)):
+        reason = f"the wave started near the {ends[gap_s > 0].name} bus, and nothing confirms on which side of it"
+        raise AmbiguousError(reason, (clocks_km,), named_fronts(ends, None))
+    is_elsewhere = found and all(_miss_s(pair, ends, found[0]) > pair.slack_s for pair in (first, *doubts))
+    best = found[0] if is_elsewhere and not route.is_mixed else None
     odds = best.odds / (confirming.odds if confirming else 1) if best else 0.0
     if best and odds > OVERRULING_ODDS and all(FAULT_REFLECTION in fronts for fronts in best.fronts):
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
     if best and odds > DOUBTING_ODDS and not confirming:
-        places = (km_at(route, (transit_s + gap_s) / 2), km_at(route, best.travel_s))
+        places = (clocks_km, km_at(route, best.travel_s))
         raise AmbiguousError("the clocks and the reflections give different places", places, named_fronts(ends, best))
     if not confirming and not (ends[0].has_clock and ends[1].has_clock):
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
-    timings = [(ARRIVAL_GAP, gap_s, gap_sigma_s), *(reflection_timings(ends, confirming) if confirming else ())]
-    km, interval_km = position(route, timings)
-    other_gap_s = gap_s + ends[0].main_later_s - ends[1].main_later_s
-    other_km, _ = position(route, [(ARRIVAL_GAP, other_gap_s, gap_sigma_s)])
-    if not confirming and not interval_km[0] <= other_km <= interval_km[1]:
-        reason = "a small front comes well before the main one, as with lightning, and either may be the fault's"
-        raise AmbiguousError(reason, (other_km, km), named_fronts(ends, None))
-    warnings = _polarity_notices(agreement)
+    timings = [(ARRIVAL_GAP, gap_s, first.sigma_s), *(reflection_timings(ends, confirming) if confirming else ())]
+    km, interval_km = position(route, timings, first.delay_sigma_s)
+    warnings = [] if doubts else _polarity_notices(agreement)
+    for other in doubts:
+        other_km, (low, high) = position(route, [(ARRIVAL_GAP, other.gap_s, other.sigma_s)], other.delay_sigma_s)
+        if not interval_km[0] <= other_km <= interval_km[1]:
+            interval_km = (min(interval_km[0], low), max(interval_km[1], high))
+            message = "a small front comes before the main one, as with lightning; the fault is near one end or the "
+            warnings.append(Notice("two_fronts", message + "other of the interval, which spans the places of both"))
     if zone_s:
         message = f"the two clocks are in time zones {abs(zone_s) / 3600:g} h apart; corrected"
         warnings.append(Notice("time_zone", message))
     fronts = named_fronts(ends, confirming)
     offset_s = -zone_s if confirming or zone_s else None  # None: the clocks are trusted but unchecked
     return Estimate(km, interval_km, clock_offset_s=offset_s, fronts=fronts, warnings=tuple(warnings))
+
+
+def _likely_pairs(event: WaveEvent, ends: tuple[EndWaves, EndWaves], found: list[Explanation]) -> list[Arrivals]:
+    """The pairs of fronts that polarities, reflections and phasors leave as the fault's, the likeliest first."""
+
+    def odds(pair: Arrivals) -> float:
+        confirming = _confirming(pair, ends, found)
+        return pair.plausibility * (confirming.odds if confirming else 1) * impedance_weight(event, _km(event, pair))
+
+    first = arrivals(event.route, *ends)
+    if first.rival is None:
+        return [first]
+    best, other = sorted((first, first.rival), key=odds, reverse=True)
+    return [best] if odds(best) > DECISIVE_ODDS * odds(other) else [best, other]
+
+
+def _is_inside(event: WaveEvent, ends: tuple[EndWaves, EndWaves], km: float, confirming: Explanation | None) -> bool:
+    """Whether phasors or reflections bear out a place at an end. A wave from outside is reflected much the same."""
+    outside = outside_odds(ends[0], event.route) * outside_odds(ends[1], event.route.reversed)
+    return impedance_weight(event, km) > 1 or bool(confirming and confirming.odds > CONFIRMING_ODDS * outside)
+
+
+def _km(event: WaveEvent, pair: Arrivals) -> float:
+    return km_at(event.route, (pair.transit_s + pair.gap_s) / 2)
+
+
+def _miss_s(pair: Arrivals, ends: tuple[EndWaves, EndWaves], item: Explanation) -> float:
+    """By how much the arrival gap differs from the one that the reflections give, beyond the fronts' own width."""
+    return abs(2 * item.travel_s - item.transit_s - pair.gap_s) - 2 * max(end.width_s for end in ends)
+
+
+def _confirming(pair: Arrivals, ends: tuple[EndWaves, EndWaves], found: list[Explanation]) -> Explanation | None:
+    slack_s = CONFIRMING_SIGMAS * math.hypot(pair.sigma_s, pair.delay_sigma_s)
+    near = (item for item in found if _miss_s(pair, ends, item) < slack_s)
+    return next((item for item in near if item.odds > CONFIRMING_ODDS), None)
 
 
 def _without_clocks(event: WaveEvent, ends: tuple[EndWaves, EndWaves], agreement: float, stamps_s: float) -> Estimate:

@@ -1,11 +1,11 @@
 """What the travelling-wave locators are given."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultcli.events.end_waves import EndWaves
+from faultcli.events.end_waves import EndWaves, MainFront
 from faultcli.grid.parts import Section
 from faultcli.grid.route import Route
 from faultcli.locators.estimate import Estimate
@@ -17,7 +17,13 @@ DERIVED_SPEED_TOLERANCE = 0.02  # x1 includes flux inside the conductor and the 
 CABLE_SPEED_TOLERANCE = 0.12  # screens and bonding slow a cable's waves in ways that its 50 Hz data does not show
 CLOCK_SIGMA_S = 0.15e-6  # two satellite clocks with their cabling
 TRANSIT_SIGMAS = 3.0  # a gap within this many standard deviations of the transit time may be the whole line
+TRANSIT_ERROR = 0.05  # of the transit time: a line file with a wrong length or capacitance is this far off
 CLEAR_POLARITY = 0.5  # cosine between the two ends' phase patterns
+# How often one wave gives a pair of fronts with each flaw, beside a pair with none.
+REVERSED_CHANCE = 0.05  # the same phases with the wrong sign: one end's CTs are reversed
+UNLIKE_CHANCE = 0.02  # other phases: clipping has spoilt the pattern
+CLOCK_CHANCE = 0.03  # further apart than the line allows: a clock is wrong
+DECISIVE_ODDS = 19.0  # for one pair of fronts over another, which leaves the interval its 95 %
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,34 +36,69 @@ class WaveEvent:
 
 @dataclass(frozen=True)
 class Arrivals:
-    """The first fronts at both ends of a route, side by side."""
+    """A front at each end of a route, taken to be of one wave."""
 
     gap_s: float  # by which the start's front is the later one, less whole time zones
     zone_s: float
-    sigma_s: float
+    sigma_s: float  # of timing and the clocks
+    delay_sigma_s: float  # of the CT cables
     transit_s: float
     slack_s: float  # how far from the transit time the gap of a wave that crossed the whole route may be
     agreement: float  # of the polarities: a fault on the line gives +1, and a passing wave −1
+    rival: "Arrivals | None" = None  # the other pair, where a small front comes before the main one
 
     @property
     def fit_the_clocks(self) -> bool:
         return abs(self.gap_s) <= self.transit_s + self.slack_s
 
     @property
-    def passed_through(self) -> bool:
-        """Whether the wave entered at the route's start and left at its stop."""
-        return self.gap_s < 0 and self.are_a_transit_apart and self.agreement < -CLEAR_POLARITY
-
-    @property
     def are_a_transit_apart(self) -> bool:
         return abs(abs(self.gap_s) - self.transit_s) <= self.slack_s
 
+    @property
+    def may_be_a_transit_apart(self) -> bool:
+        """Whether they are, if the line file is further off than its tolerances say."""
+        return abs(abs(self.gap_s) - self.transit_s) <= max(self.slack_s, TRANSIT_ERROR * self.transit_s)
+
+    @property
+    def crossed_the_line(self) -> bool:
+        """Either way. Opposite polarities show it even with a poor transit time, and like ones speak against it."""
+        if self.agreement < -CLEAR_POLARITY:
+            return self.may_be_a_transit_apart
+        return self.are_a_transit_apart and self.agreement < CLEAR_POLARITY
+
+    @property
+    def passed_through(self) -> bool:
+        """Whether the wave entered at the route's start and left at its stop, by every pair that may be the fault's."""
+        rival = self.rival
+        is_agreed = not rival or rival.crossed_the_line or self.plausibility > DECISIVE_ODDS * rival.plausibility
+        return self.gap_s < 0 and self.crossed_the_line and is_agreed
+
+    @property
+    def plausibility(self) -> float:
+        """How well the times and polarities fit one wave, from inside the line or outside it."""
+        polarity = -self.agreement if self.crossed_the_line else self.agreement
+        chance = 1.0 if polarity > CLEAR_POLARITY else REVERSED_CHANCE if polarity < -CLEAR_POLARITY else UNLIKE_CHANCE
+        return chance if self.fit_the_clocks or self.crossed_the_line else chance * CLOCK_CHANCE
+
 
 def arrivals(route: Route, near: EndWaves, far: EndWaves) -> Arrivals:
-    gap_s, zone_s = split_time_zones(near.arrival_ns - far.arrival_ns)
-    sigma_s = math.hypot(near.sigma_s, far.sigma_s, CLOCK_SIGMA_S)
-    slack_s = TRANSIT_SIGMAS * math.hypot(transit_sigma_s(route), sigma_s)
-    return Arrivals(gap_s, zone_s, sigma_s, float(route.edges_s[-1]), slack_s, float(near.pattern @ far.pattern))
+    """The first fronts, or the main ones if those fit one wave better."""
+
+    def paired(one: MainFront, other: MainFront) -> Arrivals:
+        gap_s, zone_s = split_time_zones(near.arrival_ns - far.arrival_ns)
+        sigma_s = math.hypot(one.sigma_s, other.sigma_s, CLOCK_SIGMA_S)
+        delay_sigma_s = math.hypot(near.delay_sigma_s, far.delay_sigma_s)
+        slack_s = TRANSIT_SIGMAS * math.hypot(transit_sigma_s(route), sigma_s, delay_sigma_s)
+        gap_s, agreement = gap_s + one.later_s - other.later_s, float(one.pattern @ other.pattern)
+        return Arrivals(gap_s, zone_s, sigma_s, delay_sigma_s, float(route.edges_s[-1]), slack_s, agreement)
+
+    firsts = [MainFront(0.0, end.sigma_s, end.pattern) for end in (near, far)]
+    first = paired(*firsts)
+    if not (near.main or far.main):
+        return first
+    main = paired(near.main or firsts[0], far.main or firsts[1])
+    return replace(main, rival=first) if main.plausibility > first.plausibility else replace(first, rival=main)
 
 
 def speed_sigma(route: Route, section: Section) -> float:

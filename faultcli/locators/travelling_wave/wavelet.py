@@ -15,7 +15,10 @@ and the far bus βn, each negative with other lines and positive when bare (12).
 wave turns at the far bus. It reads only the second front; the module `reflections` weighs the whole train.
 """
 
+from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves
@@ -27,7 +30,14 @@ from faultcli.locators.travelling_wave.position import (
     position,
     reflection_timings,
 )
-from faultcli.locators.travelling_wave.reflections import explanations, outside_odds
+from faultcli.locators.travelling_wave.reflections import (
+    FAR_REFLECTION,
+    FAULT_REFLECTION,
+    Explanation,
+    explanations,
+    hidden_odds,
+    outside_odds,
+)
 from faultcli.locators.travelling_wave.wave_event import WaveEvent
 from faultcli.notices import Notice
 
@@ -38,7 +48,9 @@ MIXED_LINE_ODDS = 1.0  # waves also bounce between a fault and a cable joint, wh
 OUTSIDE_PRIOR = 0.1  # a record that is brought to a locator is mostly of the line that tripped
 OUTSIDE_THOUGH_FORWARD = 0.3  # the share of that which is left when the fault is known to lie ahead
 CUT_OFF_ODDS = 0.3  # that the telling reflection came after the record's end, per round trip that is missing
+SECOND_LOOK = 0.5  # what the odds on the coarsest scale count for, since two scales give chance two tries
 MOST_CANDIDATES = 4
+TRIAL_PLACES = 200  # along the line: finer than the narrowest impedance estimate
 
 
 def wavelet(event: WaveEvent) -> Estimate:
@@ -51,20 +63,65 @@ def wavelet(event: WaveEvent) -> Estimate:
         )
     knows_direction = end.bus_reflection is not None or event.impedance is not None
     unexplained = NO_REFLECTION_ODDS + CUT_OFF_ODDS * max(0.0, 1 - end.reach_s / (2 * transit_s))
-    unexplained += (OUTSIDE_THOUGH_FORWARD if knows_direction else 1) * OUTSIDE_PRIOR * outside_odds(end, route)
-    estimate = by_reflections(event, (end,), unexplained)
+    outside = (OUTSIDE_THOUGH_FORWARD if knows_direction else 1) * OUTSIDE_PRIOR
+    found = explanations(event, (end,))
+    try:
+        estimate = _one_place(event, (end,), found, unexplained + _odds_of_none(event, end, found, outside))
+    except UndeterminedError:
+        second = _second_look(event, found, unexplained, outside)
+        if second is None:
+            raise
+        estimate = second
     if knows_direction:
         return estimate
     message = "currents at one end do not show a wave's direction; the distance holds if the fault is on this line"
     return replace(estimate, warnings=(Notice("direction_unknown", message),))
 
 
+def _odds_of_none(event: WaveEvent, end: EndWaves, found: list[Explanation], outside: float) -> float:
+    """The odds that the fault is off the line, whose prior is `outside`, or on it with all its reflections hidden."""
+    route = event.route
+    # A fault on a neighbouring line sends in the bounces between itself and the bus, just as one on this line does.
+    # Only the far bus's reflection is peculiar to this line, so a train without it speaks for both alike.
+    shared = [item for item in found[:MOST_CANDIDATES] if FAR_REFLECTION not in item.fronts[0]]
+    bouncing = sum(item.odds * outside_odds(end, route, item.fronts[0].get(FAULT_REFLECTION)) for item in shared)
+    travel_s = (np.arange(TRIAL_PLACES) + 0.5) / TRIAL_PLACES * route.edges_s[-1]
+    weights = [impedance_weight(event, km_at(route, time_s)) for time_s in travel_s]
+    hidden = float(np.mean(hidden_odds(end, route, travel_s) * weights))
+    return hidden + outside * max(outside_odds(end, route), bouncing)
+
+
+def _second_look(
+    event: WaveEvent, first_look: list[Explanation], unexplained: float, outside: float
+) -> Estimate | None:
+    """A long way blunts reflections, so they may clear the ringing only on the coarsest scale."""
+    end = event.near.coarse
+    if end is None:
+        return None
+    found = explanations(event, (end,))
+    if not found:
+        return None
+    best_s = max(found, key=lambda item: _weighed(event, item)).travel_s
+    unexplained += _odds_of_none(event, end, found, outside)
+    unexplained += sum(_weighed(event, item) for item in first_look if abs(item.travel_s - best_s) > end.width_s)
+    with suppress(UndeterminedError):
+        return _one_place(event, (end,), found, unexplained / SECOND_LOOK)
+    return None
+
+
+def _weighed(event: WaveEvent, item: Explanation) -> float:
+    return item.odds * impedance_weight(event, km_at(event.route, item.travel_s))
+
+
 def by_reflections(event: WaveEvent, ends: tuple[EndWaves, ...], unexplained: float) -> Estimate:
     """The one place that these ends' reflections point to. `unexplained` is the odds that none of them is right."""
+    return _one_place(event, ends, explanations(event, ends), unexplained)
+
+
+def _one_place(event: WaveEvent, ends: tuple[EndWaves, ...], found: list[Explanation], unexplained: float) -> Estimate:
     route = event.route
     unexplained += MIXED_LINE_ODDS * route.is_mixed
-    found = explanations(event, ends)
-    odds = [item.odds * impedance_weight(event, km_at(route, item.travel_s)) for item in found]
+    odds = [_weighed(event, item) for item in found]
     ranked = sorted(zip(odds, found, strict=True), key=lambda pair: -pair[0])
     places = [(share, item) for weight, item in ranked if (share := weight / (sum(odds) + unexplained)) > CANDIDATE]
     places = [(share, item) for share, item in places if reflection_timings(ends, item)]

@@ -15,7 +15,7 @@ from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves
 from faultcli.grid.parts import End, Section, Tolerances
 from faultcli.grid.route import Route
-from faultcli.locators.estimate import AmbiguousError
+from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.travelling_wave import two_ended_wave as two_ends
 from faultcli.locators.travelling_wave import wavelet as one_end
 from faultcli.locators.travelling_wave.position import ARRIVAL_GAP, LOCAL_TRIP, REMOTE_TRIP, position
@@ -125,7 +125,8 @@ def test_gap_is_a_whole_transit_within_three_standard_deviations(gap_us, fits, a
 @pytest.mark.parametrize(("cosine", "is_clear"), [(0.45, False), (0.55, True)])
 def test_polarities_count_only_when_clear(cosine, is_clear):
     pattern = cosine * A_TO_EARTH + (1 - cosine**2) ** 0.5 * B_TO_C
-    assert outcome(two_ended_wave, pair(1, 299, pattern=pattern)) == (0 if is_clear else None)
+    at_the_end = replace(pair(1, 299, pattern=pattern), impedance=Estimate(1, (0, 4)))
+    assert outcome(two_ended_wave, at_the_end) == (0 if is_clear else [])
     assert bool(two_ended_wave(pair(pattern=-pattern)).warnings) == is_clear
 
 
@@ -142,6 +143,7 @@ def scored(monkeypatch):
             ]
 
         monkeypatch.setattr(one_end, "explanations", explanations)
+        monkeypatch.setattr(one_end, "hidden_odds", lambda *_: np.zeros(1))
         monkeypatch.setattr(two_ends, "explanations", explanations)
 
     return give

@@ -7,8 +7,9 @@ import pytest
 
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.travelling_wave.position import impedance_weight, reflection_timings
-from faultcli.locators.travelling_wave.reflections import ONE_PHASE, Explanation, _near_bus, _repeats, _Train
+from faultcli.locators.travelling_wave.reflections import ONE_PHASE, Explanation, _explain, _near_bus, _repeats, _Train
 from faultcli.locators.travelling_wave.wave_event import WaveEvent
+from faultcli.signals.fronts import Ringing
 from tests.locators.travelling_wave.test_lattice import OVERHEAD, ROUTE, end, front
 
 
@@ -62,3 +63,48 @@ def test_reshaping_adds_to_the_uncertainty_of_a_reflections_time():
 def test_even_a_perfect_repeat_counts_only_fifteen_to_one():
     train = _Train(end("local", 0, (160, 0.2), (320, 0.04)), ROUTE)
     assert train.roles(np.array([160e-6]), np.array([440e-6]), ONE_PHASE)[2].max() == 15
+
+
+def weights(*train, **more):
+    return _Train(end("local", 0, *train, **more), ROUTE).weight
+
+
+def test_even_the_only_large_front_may_be_chance_and_a_tail_is_seldom_a_reflection():
+    """Chance has either sign, so 5 % gives a weight of 40. A neighbour's reflection is never near this size."""
+    assert weights((200, 2.0)) == pytest.approx([40])
+    assert weights((5, -2.0)) == pytest.approx([40 * 0.02])
+
+
+@pytest.mark.parametrize(("us", "size", "rivals"), [(100, 1.45, 0.5), (100, 1.35, 0), (150, 2, 2.5), (400, 2, 0.15)])
+def test_front_of_seven_tenths_the_size_is_a_rival_and_most_when_near_and_earlier(us, size, rivals):
+    assert weights((200, 2.0), (us, size))[0] == pytest.approx(2 / (0.05 + rivals))
+
+
+@pytest.mark.parametrize(("sigma", "rivals"), [(0.62, 0.5), (0.72, 0)])
+def test_front_is_a_rival_only_three_standard_deviations_above_its_ringing(sigma, rivals):
+    ringing = Ringing(np.array([100e-6, 200e-6]), np.array([sigma, 0.01]))
+    assert weights((200, 2.0), (100, 2.0), ringing=ringing)[0] == pytest.approx(2 / (0.05 + rivals))
+
+
+def test_ringing_gives_crests_by_rayleighs_law():
+    """A round trip holds 75 periods of 8 µs, and e^−2 of their crests exceed two standard deviations."""
+    ringing = Ringing(np.zeros(1), np.ones(1))
+    assert weights((200, 2.0), ringing=ringing) == pytest.approx([2 / (0.05 + 75 * np.exp(-2))])
+
+
+def test_reflection_that_should_be_clear_is_missing_once_in_fifty_and_a_repeat_once_in_eight():
+    roles = _Train(end("local", 0, least_reflection=1e-9), ROUTE).roles(*np.array([[160e-6], [440e-6]]), ONE_PHASE)
+    assert np.ravel(roles) == pytest.approx([0.02, 0.02, 0.12, 0.12], abs=1e-3)
+
+
+def test_front_fades_to_one_over_e_in_three_milliseconds():
+    """It is then as likely as not to be under a threshold of that size."""
+    train = _Train(end("local", 0, least_reflection=0.2 / np.e, reach_s=1), ROUTE)
+    assert train._ratio(np.array([3e-3]), 0.2, 0.5, np.empty(0), unseen=0).item() == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(("ratio", "is_named"), [(8, False), (10, True)])
+def test_front_is_named_at_nine_to_one(monkeypatch, ratio, is_named):
+    monkeypatch.setattr(_Train, "roles", lambda *_: [np.array([[ratio, 1.0]])] + [np.array([[0.0, 1.0]])] * 3)
+    found = _explain([_Train(end("local", 0, (200, 0.2)), ROUTE)], np.array([2e-4]), np.array([6e-4]), np.ones(1))
+    assert bool(found.fronts[0]) == is_named
