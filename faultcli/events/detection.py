@@ -1,5 +1,8 @@
 """Finding the disturbances in a terminal's waveforms."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
 import numpy as np
 
 from faultcli.errors import UndeterminedError
@@ -42,8 +45,56 @@ def power_frequency(
     return frequency_hz or declared_hz or 50.0, ()
 
 
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """When one segment's waveforms stop repeating."""
+
+    terminal: Terminal
+    waves: Waveforms
+    frequency_hz: float
+    onsets_s: list[float]
+    starts_in_fault: bool
+
+    @property
+    def whole_onsets_s(self) -> list[float]:
+        """Those that enough waveform follows."""
+        return [t for t in self.onsets_s if (self.waves.end_s - t) * self.frequency_hz > SHORTEST_STATE_CYCLES]
+
+    @property
+    def no_pre_fault(self) -> UndeterminedError:
+        source = self.terminal.record.source
+        return UndeterminedError(f"{source} has less than one unbroken cycle of waveform before the fault")
+
+    def disturbances(self) -> list[Disturbance]:
+        """Every change, in order of time."""
+        whole, source = self.whole_onsets_s, self.terminal.record.source
+        if self.starts_in_fault:
+            raise self.no_pre_fault
+        if self.onsets_s and not whole:
+            raise UndeterminedError(f"the unbroken waveform in {source} ends within a cycle of a disturbance")
+        return [
+            Disturbance(self.terminal, self.waves, self.frequency_hz, time_s, tuple(whole[k + 1 :]))
+            for k, time_s in enumerate(whole)
+        ]
+
+
 def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbance | None:
+    return first_disturbance(find_changes(terminal, nominal_hz) for terminal in usable_segments(terminals, nominal_hz))
+
+
+def first_disturbance(segments: Iterable[Changes]) -> Disturbance | None:
     """The first change that looks like a fault; failing that, the first change; None in a record without any."""
+    first = None
+    for changes in segments:
+        for found in changes.disturbances():
+            if found.is_fault:
+                return found
+            first = first or found
+    return first
+
+
+def usable_segments(terminals: list[Terminal], nominal_hz: float) -> list[Terminal]:
+    """Those that are long enough for phasors."""
     usable = [terminal for terminal in terminals if terminal.duration_s * nominal_hz >= SHORTEST_RECORD_CYCLES]
     source = terminals[0].record.source
     if not usable:
@@ -60,26 +111,13 @@ def find_disturbance(terminals: list[Terminal], nominal_hz: float) -> Disturbanc
             raise UndeterminedError(
                 f"{source} runs at {shown_hz:g} Hz, not {nominal_hz:g}; mend frequency_hz in the line file"
             )
-    first = None
-    for terminal in usable:
-        for found in disturbances(terminal, nominal_hz):
-            if found.is_fault:
-                return found
-            first = first or found
-    return first
+    return usable
 
 
-def disturbances(terminal: Terminal, nominal_hz: float) -> list[Disturbance]:
-    """Every change in one segment, in order of time."""
-    source = terminal.record.source
+def find_changes(terminal: Terminal, nominal_hz: float) -> Changes:
     waves = Waveforms(terminal.values, terminal.rate_hz).decimated(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
     frequency_hz, times = _onsets(terminal, waves, nominal_hz)
-    if _starts_in_fault(terminal, waves, frequency_hz, times):
-        raise UndeterminedError(f"{source} has less than one unbroken cycle of waveform before the fault")
-    whole = [time_s for time_s in times if (waves.end_s - time_s) * frequency_hz > SHORTEST_STATE_CYCLES]
-    if times and not whole:
-        raise UndeterminedError(f"the unbroken waveform in {source} ends within a cycle of a disturbance")
-    return [Disturbance(terminal, waves, frequency_hz, time_s, tuple(whole[k + 1 :])) for k, time_s in enumerate(whole)]
+    return Changes(terminal, waves, frequency_hz, times, _starts_in_fault(terminal, waves, frequency_hz, times))
 
 
 def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[float, list[float]]:

@@ -10,12 +10,15 @@ import math
 
 import numpy as np
 
-from faultcli.events.phasors import EndPhasors
+from faultcli.events.phasors import CLEAR_OF_NOISE, DURING, EndPhasors, I, V
+from faultcli.signals.fault_type import residual_share
 from faultcli.signals.sequences import aerial
+from faultcli.signals.signature import lacks_negative_sequence
 
 FORWARD, UNCLEAR, REVERSE = 1, 0, -1
 SOURCE_RAD = math.radians(75)  # within 15 degrees of any source, and 60 of a load
 CLEAR_COSINE = 0.5  # so a load is the last thing to count as a source
+CLEAR_SAG = 0.05  # of the voltage: well past the VTs' errors
 
 
 def forward_cosine(voltages: np.ndarray, currents: np.ndarray) -> float:
@@ -26,5 +29,28 @@ def forward_cosine(voltages: np.ndarray, currents: np.ndarray) -> float:
 
 
 def direction(end: EndPhasors) -> int:
-    cosine = forward_cosine(*end.superimposed) if end.is_clear else 0.0
+    """By the superimposed impedance alone."""
+    return _sign(forward_cosine(*end.superimposed) if end.is_clear else 0.0)
+
+
+def lone_direction(end: EndPhasors) -> int:
+    """For an end with no other to go by. Where its source is too stiff, too weak or an inverter, other signs decide."""
+    voltages, currents = end.superimposed
+    is_inverter = end.is_clear and lacks_negative_sequence(voltages, currents)
+    if not is_inverter and (found := direction(end)):
+        return found
+    size_a, (volts, amperes) = np.linalg.norm(currents), end.values[DURING]
+    if size_a < CLEAR_OF_NOISE * end.superimposed_sigma[I]:
+        return UNCLEAR
+    if abs(voltages.sum()) > CLEAR_SAG * np.abs(end.values[:, V]).max() and residual_share(currents) > CLEAR_COSINE:
+        # An earthed transformer is a source of zero sequence, whatever lies behind it.
+        return _sign(math.cos(cmath.phase(-voltages.sum() / currents.sum()) - SOURCE_RAD))
+    if np.linalg.norm(end.aerial[V]) < CLEAR_SAG * np.linalg.norm(volts):
+        # The voltage hardly moves, so the fault is a resistance, and the power that it takes flows towards it.
+        return _sign((volts @ currents.conj()).real / (np.linalg.norm(volts) * size_a) * math.sqrt(3))
+    # An inverter answers a sag with reactive current, which flows towards the fault.
+    return _sign(2 * (volts @ amperes.conj()).imag / (np.linalg.norm(volts) * np.linalg.norm(amperes) + 1e-30))
+
+
+def _sign(cosine: float) -> int:
     return FORWARD if cosine > CLEAR_COSINE else REVERSE if cosine < -CLEAR_COSINE else UNCLEAR

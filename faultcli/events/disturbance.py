@@ -35,6 +35,8 @@ class Disturbance:
     frequency_hz: float
     inception_s: float
     later_onsets_s: tuple[float, ...] = ()
+    # For a fault that began before the record. Its inception is only the start of a window, which is this long.
+    lasts_s: float | None = None
 
     @property
     def inception_ns(self) -> int:
@@ -55,6 +57,8 @@ class Disturbance:
     @cached_property
     def developed_s(self) -> float:
         """How long the fault took to grow to its size, as through a tree or a tracking insulator. Mostly no time."""
+        if self.lasts_s:
+            return 0.0
         window = self.window(0, LONGEST_FAULT_WINDOW / self.frequency_hz).rows(slice(-3, None))
         load = self._before.phasors[-3:, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
         return timing.growth_time(replace(window, values=window.values - math.sqrt(2) * load.real), self.frequency_hz)
@@ -82,6 +86,8 @@ class Disturbance:
     @cached_property
     def change_s(self) -> float | None:
         """How long after the inception the waveforms changed again, if within the longest window."""
+        if self.lasts_s:
+            return self.lasts_s - PRE_FAULT_GUARD / self.frequency_hz
         start_s = self.inception_s + self.developed_s
         horizon_s = start_s + (LONGEST_FAULT_WINDOW + 0.5) / self.frequency_hz
         change_s = timing.next_change(self.waves, self.frequency_hz, start_s, horizon_s)
@@ -128,6 +134,8 @@ class Disturbance:
 
     @cached_property
     def is_fault(self) -> bool:
+        if self.lasts_s:
+            return True
         before, during = self._rough_fits
         # A spare input's noise, or a channel that holds no waveform, has changes that no sinusoid fits.
         superimposed, load = np.abs(during.phasors - before.phasors), np.abs(before.phasors)
@@ -149,4 +157,4 @@ class Disturbance:
 
     @cached_property
     def fault_type(self) -> str:
-        return type_at_one_end(self.rough_voltages, self.rough_currents)
+        return type_at_one_end(None if self.lasts_s else self.rough_voltages, self.rough_currents)

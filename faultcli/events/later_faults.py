@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.detection import disturbances
+from faultcli.events.detection import find_changes
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.recording import Recording
 from faultcli.signals.fault_type import classify, phases_of
@@ -30,7 +30,7 @@ def later_faults(end: Recording, first: Disturbance) -> tuple[LaterFault, ...]:
     least_a = max(OF_FIRST_FAULT * np.abs(currents[1] - currents[0]).max(), OF_LOAD * np.abs(currents[0]).max())
     found = _evolution(first, currents)
     cycle_s = 1 / first.frequency_hz
-    for other in _later_disturbances(end, first) if first.duration_s else ():
+    for other in later_disturbances(end, first) if first.duration_s else ():
         after_s = (other.inception_ns - first.inception_ns) / 1e9
         if after_s > (first.duration_s or 0) + cycle_s:
             before, during = other.rough[:, -1]
@@ -63,11 +63,11 @@ def _evolution(first: Disturbance, currents: np.ndarray) -> list[LaterFault]:
     )
 
 
-def _later_disturbances(end: Recording, first: Disturbance) -> list[Disturbance]:
+def later_disturbances(end: Recording, first: Disturbance) -> list[Disturbance]:
     found = first.later()
     for terminal in end.segments[end.segments.index(first.terminal) + 1 :]:
         try:
-            found += disturbances(terminal, end.nominal_hz)
+            found += find_changes(terminal, end.nominal_hz).disturbances()
         except UndeterminedError:
             continue  # a segment that starts in mid-event has nothing to measure a change against
     return found

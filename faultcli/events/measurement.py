@@ -34,6 +34,8 @@ class Measurement:
     window_s: tuple[float, float]  # after the inception
     saturated: tuple[str, ...] = ()  # channels that were repaired, such as IA
     clipped: tuple[str, ...] = ()
+    repair: Waveforms | None = None  # what was put back in them
+    too_short: str | None = None  # why the phasors can show the zone and the type, but no distance
 
     def notices(self, whose: str) -> list[Notice]:
         repairs = (
@@ -51,11 +53,31 @@ class Measurement:
         return EndPhasors(np.reshape(values, (2, 2, 3)), np.reshape(sigma, (2, 2, 3)))
 
 
-def measure(disturbances: list[Disturbance], frequency_hz: float, filter_name: str) -> list[Measurement]:
+def measure(
+    disturbances: list[Disturbance], frequency_hz: float, filter_name: str, roughly: bool = False
+) -> list[Measurement]:
+    """If `roughly`, a fault that is too short for phasors gets those of its first cycle, whatever else that holds."""
+    befores = [disturbance.before(frequency_hz) for disturbance in disturbances]
+    try:
+        return _measured(disturbances, befores, frequency_hz, filter_name)
+    except UndeterminedError as error:
+        if not roughly:
+            raise
+        windows = [disturbance.window(0, 1 / frequency_hz) for disturbance in disturbances]
+        fits = [dft(window, frequency_hz) for window in windows]
+        # The whole of such a cycle is no sinusoid, but every end weighs it alike, so its residual is no error.
+        return [
+            Measurement(before, replace(fit, sigma=before.sigma), (0, 1 / frequency_hz), too_short=str(error))
+            for before, fit in zip(befores, fits, strict=True)
+        ]
+
+
+def _measured(
+    disturbances: list[Disturbance], befores: list[Fit], frequency_hz: float, filter_name: str
+) -> list[Measurement]:
     start_s, end_s = _window(disturbances, frequency_hz, filter_name)
     # The papers' filters take one cycle, but a repair needs all of the fault that there is.
     whole_s = _window(disturbances, frequency_hz, "auto")
-    befores = [disturbance.before(frequency_hz) for disturbance in disturbances]
     repairs = [
         _repaired(d.window(min(start_s, whole_s[0]), whole_s[1]), before, frequency_hz, d.terminal.wiring)
         for d, before in zip(disturbances, befores, strict=True)
@@ -70,6 +92,7 @@ def measure(disturbances: list[Disturbance], frequency_hz: float, filter_name: s
             (start_s, end_s),
             repair.saturated,
             repair.clipped,
+            repair.added,
         )
         for before, repair, fit in zip(befores, repairs, fit_windows(windows, frequency_hz, filter_name), strict=True)
     ]
@@ -86,6 +109,7 @@ class _Repair(NamedTuple):
     sigma: np.ndarray  # what each channel's repair adds to its phasor's standard deviation
     saturated: tuple[str, ...]
     clipped: tuple[str, ...]
+    added: Waveforms | None = None
 
 
 def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wiring) -> _Repair:
@@ -108,7 +132,8 @@ def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wirin
                 values[row] = primary
                 saturated.append(name)
     sigma = REPAIR_ERROR * np.sqrt(np.mean((values - window.values) ** 2, axis=1))
-    return _Repair(replace(window, values=values), sigma, tuple(saturated), tuple(clipped))
+    added = replace(window, values=values - window.values) if saturated or clipped else None
+    return _Repair(replace(window, values=values), sigma, tuple(saturated), tuple(clipped), added)
 
 
 def _window(disturbances: list[Disturbance], frequency_hz: float, filter_name: str) -> tuple[float, float]:

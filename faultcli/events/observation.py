@@ -7,9 +7,9 @@ import numpy as np
 from faultcli.events.correction import Correction
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.measurement import Measurement
-from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.events.phasors import BEFORE, EndPhasors, I
 from faultcli.events.recording import Recording
-from faultcli.signals.signature import DEAD
+from faultcli.signals.waveforms import Waveforms
 
 LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own errors rule
 CHARGING_LOSS = 0.25  # active over reactive power that a line's losses and the transformers' angle errors can make
@@ -28,10 +28,14 @@ class Observation:
         return self.recording.name
 
     @property
+    def repair(self) -> Waveforms | None:
+        """What saturation or clipping took from the samples."""
+        taken = self.measurement.repair
+        return taken and replace(taken, values=self.correction.of_samples(taken.values))
+
+    @property
     def was_dead(self) -> bool:
-        """Whether the line had no voltage before the fault, as when it is closed onto one."""
-        sizes = np.abs(self.phasors.values[:, V]).max(axis=1)
-        return bool(sizes[BEFORE] < DEAD * sizes[DURING])
+        return self.phasors.was_dead
 
     @property
     def carries_load(self) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from faultcli.signals.sequences import aerial, to_sequences
+from faultcli.signals.signature import DEAD
 
 BEFORE, DURING = 0, 1
 V, I = 0, 1  # noqa: E741
@@ -48,6 +49,12 @@ class EndPhasors:
     def is_clear(self) -> bool:
         """Whether both the voltage and the current changed by more than their fits' errors."""
         return bool((self.aerial_size > CLEAR_OF_NOISE * self.superimposed_sigma).all())
+
+    @cached_property
+    def was_dead(self) -> bool:
+        """Whether there was no voltage before the fault, as when a line is closed onto one."""
+        sizes = np.abs(self.values[:, V]).max(axis=1)
+        return bool(sizes[BEFORE] < DEAD * sizes[DURING])
 
     def phase_shifted(self, angle_rad: float) -> "EndPhasors":
         return replace(self, values=self.values * cmath.exp(1j * angle_rad)) if angle_rad else self

@@ -113,7 +113,7 @@ def _shows_pattern(end: Observation, phasors: EndPhasors) -> bool:
     """Whether the superimposed aerial voltage is large enough for its shape to be trusted, VT errors and all."""
     before, superimposed = np.abs(phasors.values[BEFORE, V]).max(), np.abs(phasors.superimposed[V]).max()
     is_large = np.abs(phasors.aerial[V]).max() > max(SHAPED_VOLTAGE * before, 0.2 * superimposed)
-    return bool(is_large) and phasors.is_clear and not end.was_dead
+    return bool(is_large) and phasors.is_clear and not (end.was_dead or end.disturbance.lasts_s)
 
 
 def _voltage_gains(end: Observation, phasors: EndPhasors) -> Finding:
@@ -155,7 +155,7 @@ def _phase_gains(name: str, phasors: EndPhasors, quantity: int, least_share: flo
 def _current_phases(end: Observation, phasors: EndPhasors) -> Finding:
     """Put the currents on the voltages' phases. A source gives the superimposed voltage the current's pattern."""
     voltage, current = phasors.aerial
-    if not _shows_pattern(end, phasors) or coherence(voltage, current) > UNLIKE:
+    if end.measurement.saturated or not _shows_pattern(end, phasors) or coherence(voltage, current) > UNLIKE:
         return Correction(), ()
     before = phasors.values[BEFORE]
 

@@ -40,6 +40,7 @@ class End:
     ct_delay_s: float | None = None
     source_z1: complex | None = None
     source_z0: complex | None = None
+    reactor_ohm: float | None = None  # per phase, of a shunt reactor on the line's side of the CTs
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Tolerances:
     z0: float = 0.35  # utilities' values are often 15 to 25 % off, and an unlisted parallel circuit acts the same way
     length: float = 0.01  # route length against conductor length
     wave_speed: float | None = None  # by default it depends on where the speed comes from
+    reactor: float = 0.05  # from its nameplate
     impedance_scale: float = 0.0  # all impedances at once; the analysis sets it when the load contradicts them
 
 

@@ -94,9 +94,9 @@ class Route:
         before = self._junction_transfers[..., index]
         return step[:, :1] * before[0] + step[:, 1:] * before[1]
 
-    def spectral_transfer(self, km: float, ratios: np.ndarray) -> np.ndarray:
-        """The same [row, column, sequence, frequency] for one point, at these multiples of the power frequency."""
-        lengths = self.lengths_to(km)
+    def spectral_transfer(self, from_km: float, km: float, ratios: np.ndarray) -> np.ndarray:
+        """The same [row, column, sequence, frequency] between two points, at multiples of the power frequency."""
+        lengths = self.lengths_to(km) - self.lengths_to(from_km)
         lengths[0] += min(km, 0.0)
         lengths[-1] += max(km - self.length_km, 0.0)
         z, y = self.z[..., None], self.y[..., None]

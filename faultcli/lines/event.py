@@ -22,8 +22,10 @@ class Event:
     ends: dict[str, Observation] = field(default_factory=dict)  # those that can be used, in the line's order
     changed: bool = False  # whether any end's waveforms did
     is_fault: bool = False  # by the look of any one end
+    began_earlier: bool = False  # than any sudden change, or than the record
     idle: tuple[str, ...] = ()  # ends that never carry a current to speak of
     far_end_open: bool = False
+    rivals_km: tuple[float, ...] = ()  # how far the interval must reach, for other causes of what looks wrong
     problem: UndeterminedError | None = None  # why there is nothing to go on with
     warnings: tuple[Notice, ...] = ()
 

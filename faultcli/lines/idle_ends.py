@@ -3,26 +3,24 @@
 from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
-from faultcli.lines.line_checks import MOST_RESIDUAL
+from faultcli.lines.line_checks import SOUND_RESIDUAL
 from faultcli.lines.trial import Trial
 
 
 def without_idle_ends(trial: Trial) -> Trial:
-    """An open end stays in use only if its VTs are on the line's side of the breaker, and the line was alive."""
+    """An open end stays in use only if its VTs are on the line's side of the breaker."""
     event = trial.event
     feeding = [name for name in trial.corrections if name not in event.idle] or list(trial.corrections)
-    was_dead = any(event.ends[name].was_dead for name in trial.corrections)
-    if was_dead:
-        feeding = feeding[:1]
     idle = [name for name in event.idle if name not in feeding]
-    if idle and len(feeding) == 1 and event.ends[feeding[0]].carries_load:
+    was_dead = not event.began_earlier and any(event.ends[name].was_dead for name in feeding)
+    if idle and len(feeding) == 1 and not was_dead and event.ends[feeding[0]].carries_load:
         message = f"the {idle[0]} end shows no current, though the line is loaded; it is left out"
         return trial.only(feeding).warned("ct_dead", message)
-    if not was_dead and (not idle or _sees_the_line(trial, idle)):
+    if idle and _sees_the_line(trial, idle):
         return trial
     for name in idle:
         trial = trial.warned("far_end_open", f"the {name} end carries no current, and is taken to be open")
-    is_open = event.ends[feeding[0]].was_dead or bool(idle)
+    is_open = len(feeding) == 1 and (was_dead or bool(idle))
     return replace(trial, event=replace(trial.event, far_end_open=is_open)).only(feeding)
 
 
@@ -31,6 +29,6 @@ def _sees_the_line(trial: Trial, idle: list[str]) -> bool:
         return False
     try:
         found = trial.differential
-        return found.operates and trial.solution(found.fault_type(trial.event.is_saturated)).residual < MOST_RESIDUAL
+        return found.operates and trial.solution(found.fault_type(trial.event.is_saturated)).residual < SOUND_RESIDUAL
     except UndeterminedError:
         return False

@@ -1,60 +1,54 @@
-"""Holding the load before the fault against the transformers' ratios and the line's data."""
+"""Holding the load before the fault against the line's data."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from faultcli.events.correction import Correction
-from faultcli.events.phasors import BEFORE, I, V
-from faultcli.events.wiring_checks import KINDS
-from faultcli.lines.differential import Differential, differential
+from faultcli.events.phasors import BEFORE, V
+from faultcli.grid.parts import LOCAL, REMOTE
+from faultcli.lines.shunts import with_typical_capacitance
 from faultcli.lines.trial import Trial
-from faultcli.locators.estimate import Z_95, AmbiguousError
 from faultcli.locators.impedance.propagation import joint_errors, propagate
 from faultcli.signals.sequences import to_sequences
 
-RATIO_LIMITS = (1.07, 1.12)  # between the ends' voltages and currents: well past any two transformers' errors
+LONG_LINE = 0.03  # (βl)², at about 150 km: from there on, leaving out the capacitance costs 1 % of the distance
+UNLISTED_SHUNT = 0.2  # of the charging current: a capacitance is known better than that, and a reactor takes more
 CONTRADICTED = 4.0  # standard deviations
-DOUBT, DOUBTFUL_SCALE = 3.0, 0.6  # once the load contradicts the line: times each tolerance, and on all of them at once
+DOUBT, DOUBTFUL_SCALE = 3.0, 0.6  # once the load contradicts the line: times z1's tolerance, and on all impedances
 SOUND_RESIDUAL, MOST_RESIDUAL = 1.3, 2.5  # normalised; sound field records stay under 1
-SMALL_RATIO_ERROR = 0.3  # one that cannot be laid at either end is then allowed for, as a tolerance
-DECISIVE = 9.0  # the difference in χ² between two explanations: odds of about 100 to 1
 
 
-def matched_ratios(trial: Trial) -> Trial:
-    """Where the ends' voltages or currents differ before the fault, correct the end that makes the fault fit."""
-    for quantity in (V, I) if trial.differential.operates else ():
-        ratio = _ratio(trial.differential, quantity)
-        if ratio and not 1 / RATIO_LIMITS[quantity] < ratio < RATIO_LIMITS[quantity]:
-            trial = _matched_ratio(trial, quantity, ratio)
-    return trial
-
-
-def _matched_ratio(trial: Trial, quantity: int, ratio: float) -> Trial:
-    line, kind = trial.event.line, KINDS[quantity]
-    fault_type = trial.differential.fault_type(trial.event.is_saturated)
-    ratios = {name: _ratio(differential(line, trial.phasors, name), quantity) for name in trial.phasors}
-    options = {name: trial.corrected(name, Correction.scaling(quantity, 1 / r)) for name, r in ratios.items() if r}
-    fits = sorted(
-        ((option.solution(fault_type), name) for name, option in options.items()), key=lambda f: f[0].residual
+def checked_shunts(trial: Trial) -> Trial:
+    """Give a long line the capacitance that its file leaves out, and the reactors that its charging current shows."""
+    line = trial.event.line
+    if trial.was_dead:
+        return trial
+    charged = with_typical_capacitance(line)
+    siemens = float(charged.main.y[1].imag @ charged.main.lengths_to(line.length_km))
+    if siemens * charged.main.impedance_to(line.length_km)[1].imag < LONG_LINE:
+        return trial
+    if len(trial.phasors) == 1:
+        return trial.on(charged)
+    volts = abs(trial.differential.near[BEFORE, V, 1])
+    if abs(sum(trial.differential.pre_fault_currents()).imag) < UNLISTED_SHUNT * siemens * volts:
+        return trial
+    trial = trial.on(charged)
+    missing = -sum(trial.differential.pre_fault_currents()).imag / volts
+    if missing < UNLISTED_SHUNT * siemens or line.taps or line.local.reactor_ohm or line.remote.reactor_ohm:
+        return trial
+    # The load cannot tell at which end they are.
+    ends = {name: replace(line.ends[name], reactor_ohm=2 / missing) for name in (LOCAL, REMOTE)}
+    line = replace(charged, local=ends[LOCAL], remote=ends[REMOTE]).tolerating(reactor=2.0)
+    message = (
+        f"shunt reactors seem to take {missing / siemens:.0%} of the charging current; state them as reactor_x_ohm"
     )
-    (best, name), (other, _) = fits[0], fits[min(1, len(fits) - 1)]
-    if best.residual > min(MOST_RESIDUAL, trial.solution(fault_type).residual):
-        return trial  # no ratio explains it, and the checks that follow will say so
-    problem = f"before the fault the {next(iter(ratios))} {kind.upper()}s read {ratio:.2f} times the others"
-    if other.chi_squared - best.chi_squared > DECISIVE or abs(other.km - best.km) < Z_95 * best.sigma_km:
-        return options[name].warned(
-            f"{kind}_ratio", f"{problem}; the {name} ones are corrected, which fits the fault best"
-        )
-    if max(ratio, 1 / ratio) < 1 + SMALL_RATIO_ERROR:
-        return trial.warned(f"{kind}_ratio", problem).tolerating(**{kind: 2 * abs(np.log(ratio))})
-    reason = f"{problem}, and the distance depends on which is wrong; set {kind}_ratio in the line file"
-    trial = trial.warned(f"{kind}_ratio", problem)
-    return Trial(trial.event.stopped(AmbiguousError(reason, (best.km, other.km))), trial.corrections)
+    return trial.on(line).warned("line_data", message)
 
 
 def checked_line(trial: Trial) -> Trial:
     """Loosen the line's impedance where the load before the fault contradicts it."""
     route, ends = trial.differential.route, trial.differential.aligned
-    if not trial.differential.operates:
+    if trial.was_dead or not trial.differential.operates:
         return trial
     near, far = (propagate(way, ends[way.start.name], route.length_km / 2) for way in (route, route.reversed))
     near_errors, far_errors = joint_errors(near, far)
@@ -66,14 +60,4 @@ def checked_line(trial: Trial) -> Trial:
         return trial
     causes, stated = "a wrong impedance, a series capacitor, a reactor or a tap", route.tolerances
     trial = trial.warned("line_data", f"the load before the fault does not fit the line's data, as with {causes}")
-    return trial.tolerating(z1=DOUBT * stated.z1, z0=DOUBT * stated.z0, impedance_scale=DOUBTFUL_SCALE)
-
-
-def _ratio(found: Differential, quantity: int) -> float | None:
-    """What one end reads over what the rest of the line implies, if the load can show that."""
-    if quantity == V:
-        return float(abs(found.near[BEFORE, V, 1] / found.far[BEFORE, V, 1]))
-    near, far = found.pre_fault_currents()
-    sent, received = near.real, -far.real
-    is_loaded = min(abs(sent), abs(received)) > max(10 * found.noise_a, 0.2 * found.slack_a, 0.3 * abs(near))
-    return sent / received if is_loaded and sent * received > 0 else None
+    return trial.on(trial.event.line.tolerating(z1=DOUBT * stated.z1, impedance_scale=DOUBTFUL_SCALE))

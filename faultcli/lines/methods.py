@@ -19,8 +19,11 @@ def needs_waves(method: str, ends: Ends) -> bool:
     return method == "all" or (ends.has_waves if method == "auto" else LOCATORS[method].reads == "waves")
 
 
-def best_phasor_method(zone: Zone) -> str:
-    return "two-ended" if zone.fault and len(zone.fault.ends) > 1 else "one-ended"
+def phasor_methods(zone: Zone) -> list[str]:
+    """Those that `auto` weighs. The samples are costly, and add nothing to phasors that fit as a steady fault's do."""
+    if not zone.fault or len(zone.fault.ends) == 1:
+        return ["one-ended"]
+    return ["two-ended"] if zone.is_steady else ["two-ended", "waveform"]
 
 
 def best_wave_method(fronts: Fronts) -> str:
@@ -29,17 +32,17 @@ def best_wave_method(fronts: Fronts) -> str:
 
 def run_locators(method: str, ends: Ends, fronts: Fronts | None, zone: Zone) -> dict[str, Outcome]:
     """The named method, or those that `auto` weighs. The phasors come first, since they guide the waves."""
-    guide = best_phasor_method(zone)
+    guides = phasor_methods(zone)
     if method == "auto":
-        names = [guide, "one-ended", *([best_wave_method(fronts)] if fronts else [])]
+        names = [*guides, "one-ended", *([best_wave_method(fronts)] if fronts else [])]
     else:
-        names = [guide, *LOCATORS] if method == "all" else [guide, method] if fronts else [method]
+        names = [*guides, *LOCATORS] if method == "all" else [*guides, method] if fronts else [method]
     outcomes: dict[str, Outcome] = {}
     for name in dict.fromkeys(names):
         if LOCATORS[name].ends > len(ends.recordings) and not ends.problem:
             outcomes[name] = Outcome(name, "undetermined", "it needs a record from both ends")
         elif fronts and LOCATORS[name].reads == "waves":
-            outcomes[name] = _by_waves(name, ends.line, fronts, zone, outcomes[guide])
+            outcomes[name] = _by_waves(name, ends.line, fronts, zone, [outcomes[guide] for guide in guides])
         else:
             outcomes[name] = _by_phasors(name, ends.line, zone)
     return outcomes
@@ -49,17 +52,28 @@ def _by_phasors(name: str, line: Line, zone: Zone) -> Outcome:
     if verdict := zone.by_currents:
         return Outcome(name, verdict.status, verdict.reason, candidates_km=verdict.candidates_km)
     assert zone.fault is not None
-    return _run(name, zone.fault, line)
+    if zone.no_phasors and LOCATORS[name].reads == "phasors":
+        return Outcome(name, "undetermined", zone.no_phasors)
+    first = _run(name, zone.fault, line)
+    if name != "one-ended" or not zone.reclose:
+        return first
+    # With the far end open nothing unmeasured feeds the fault. But a reclose may find another fault than the first.
+    again = _run(name, zone.reclose, line)
+    if again.estimate and first.estimate:
+        is_better = again.estimate.width_km < first.estimate.width_km and again.estimate.gap_km(first.estimate) <= 0
+        return replace(again, is_reclose=True) if is_better else first
+    return replace(again, is_reclose=True) if again.estimate and first.status == "undetermined" else first
 
 
-def _by_waves(name: str, line: Line, fronts: Fronts, zone: Zone, guide: Outcome) -> Outcome:
+def _by_waves(name: str, line: Line, fronts: Fronts, zone: Zone, guides: list[Outcome]) -> Outcome:
     seen = tuple(item.waves for item in fronts.seen.values())
     if len(seen) < LOCATORS[name].ends:
         return Outcome(name, "undetermined", next(iter(fronts.problems.values())))
     if zone.by_waves:
         return Outcome(name, zone.by_waves.status, zone.by_waves.reason, fronts=named_fronts(seen, None))
     near, far = seen[0], seen[1] if LOCATORS[name].ends > 1 else None
-    route, impedance = line.route(near.name, far.name if far else None), guide.estimate
+    route = line.route(near.name, far.name if far else None)
+    impedance = next((guide.estimate for guide in guides if guide.estimate), None)
     if impedance:
         km, *edges = (line.distance(route, Place(km)) for km in (impedance.distance_km, *impedance.interval_km))
         impedance = replace(impedance, distance_km=km, interval_km=(min(edges), max(edges)))

@@ -6,14 +6,22 @@ import numpy as np
 
 from faultcli.errors import InputError, UndeterminedError
 from faultcli.events.circuits import how_to_name
-from faultcli.events.detection import find_disturbance
+from faultcli.events.disturbance import LONGEST_FAULT_WINDOW, Disturbance
 from faultcli.events.measurement import measure
 from faultcli.events.observation import Observation
+from faultcli.events.phasors import BEFORE, EndPhasors
 from faultcli.events.recording import Recording
+from faultcli.events.standing import feed_one_fault, without_standing_fault
+from faultcli.events.survey import Survey, survey_end
 from faultcli.lines.ends import Ends
 from faultcli.lines.event import DifferentEventsError, Event
+from faultcli.notices import Notice
+from faultcli.records.clock import split_time_zones
 
 NO_CURRENT = 0.01  # of the largest peak at any end: a breaker that is open leaves only noise
+_EARLIER = Notice(
+    "began_before_record", "the fault's current flows before any sudden change, so its start is not known"
+)
 
 
 def observe(ends: Ends, filter_name: str) -> Event:
@@ -40,21 +48,79 @@ def _relay_recordings(ends: Ends) -> list[Recording]:
 
 
 def _observed(event: Event, recordings: list[Recording], filter_name: str) -> Event:
-    found = {r: d for r in recordings if (d := find_disturbance(r.segments, event.line.frequency_hz))}
-    is_fault = any(disturbance.is_fault for disturbance in found.values())
-    event = replace(event, changed=bool(found), is_fault=is_fault, idle=_idle(recordings))
-    if len(found) < len(recordings) and not is_fault:
+    event = replace(event, idle=_idle(recordings))
+    surveys = {recording: survey_end(recording.segments, event.line.frequency_hz) for recording in recordings}
+    feeding = [survey for recording, survey in surveys.items() if recording.name not in event.idle]
+    standings = [survey.standing for survey in feeding]
+    is_standing = any(item.is_fault for item in standings) or feed_one_fault(standings)
+    in_fault = not is_standing and any(survey.first.starts_in_fault for survey in feeding)
+    if in_fault and len(feeding) == 1:
+        raise feeding[0].no_pre_fault
+    began_earlier = is_standing or in_fault
+    flashes_over = began_earlier and any(s.current_rises for s in feeding) and not any(s.breaker_opens for s in feeding)
+    if in_fault or (is_standing and not flashes_over):
+        found = _before_the_change(surveys)
+    else:
+        found = _at_the_change(surveys, event.idle, began_earlier)
+    is_fault = began_earlier or any(disturbance.is_fault for disturbance in found.values())
+    event = replace(event, changed=bool(found), is_fault=is_fault, began_earlier=began_earlier)
+    if not is_fault and any(item.residual_a for item in standings):
+        raise UndeterminedError("a steady residual current flows, from a fault that began earlier or from a faulty CT")
+    if not found or (len(found) < len(recordings) and not is_fault):
         return event
-    if any(recording not in found and recording.name not in event.idle for recording in recordings):
-        raise DifferentEventsError(f"only the {next(iter(found)).name} one holds a fault")
     line = event.line.at_frequency(sum(disturbance.frequency_hz for disturbance in found.values()) / len(found))
-    measurements = measure(list(found.values()), line.frequency_hz, filter_name)
+    measurements = measure(list(found.values()), line.frequency_hz, filter_name, roughly=len(found) > 1)
+    phasors = {r.name: measurement.phasors for r, measurement in zip(found, measurements, strict=True)}
+    if began_earlier:
+        phasors = (not in_fault and without_standing_fault(phasors, not flashes_over)) or {
+            n: _whole(end) for n, end in phasors.items()
+        }
+        event = event.warned(_EARLIER)
     ends = {
-        recording.name: Observation(recording, disturbance, measurement, measurement.phasors)
+        recording.name: Observation(recording, disturbance, measurement, phasors[recording.name])
         for (recording, disturbance), measurement in zip(found.items(), measurements, strict=True)
     }
     notices = [notice for name, end in ends.items() for notice in end.measurement.notices(name)]
     return replace(event, line=line, ends=ends).warned(*notices)
+
+
+def _at_the_change(
+    surveys: dict[Recording, Survey], idle: tuple[str, ...], began_earlier: bool
+) -> dict[Recording, Disturbance]:
+    """Each end's first fault. An end that feeds too little to show one is read at the same time by its clock."""
+    found = {r: s.sudden_change if began_earlier else s.disturbance for r, s in surveys.items()}
+    lead = next((disturbance for disturbance in found.values() if disturbance and disturbance.is_fault), None)
+    for recording, survey in surveys.items():
+        if lead and not found[recording] and recording.name not in idle:
+            gap_s, _ = split_time_zones(lead.inception_ns - survey.first.terminal.start_ns)
+            found[recording] = survey.at(gap_s)
+            if found[recording] is None:
+                name = next(r.name for r, disturbance in found.items() if disturbance is lead)
+                raise DifferentEventsError(f"only the {name} one holds a fault")
+    return {recording: disturbance for recording, disturbance in found.items() if disturbance}
+
+
+def _before_the_change(surveys: dict[Recording, Survey]) -> dict[Recording, Disturbance]:
+    """For a fault with no inception. All ends see the first pole open, so the windows count back from that."""
+    cycle_s = 1 / next(iter(surveys.values())).first.frequency_hz
+    ends_s = {recording: survey.standing.until_s for recording, survey in surveys.items()}
+    if not all(survey.standing.is_sudden for survey in surveys.values()):
+        first_ns = next(iter(surveys.values())).first.terminal.start_ns
+        starts_s = {r: split_time_zones(survey.first.terminal.start_ns - first_ns)[0] for r, survey in surveys.items()}
+        last_s = min(starts_s[recording] + end_s for recording, end_s in ends_s.items())
+        if last_s - max(starts_s.values()) > 2 * cycle_s:  # the clocks agree well enough to overlap
+            ends_s = {recording: last_s - start_s for recording, start_s in starts_s.items()}
+    length_s = min(min(ends_s.values()) / 2, LONGEST_FAULT_WINDOW * cycle_s)
+    if length_s < 0.7 * cycle_s:
+        raise next(iter(surveys.values())).no_pre_fault
+    return {recording: survey.earlier_fault(ends_s[recording], length_s) for recording, survey in surveys.items()}
+
+
+def _whole(end: EndPhasors) -> EndPhasors:
+    """With nothing known of the time before the fault, all of each quantity counts as superimposed."""
+    values, sigma = end.values.copy(), end.sigma.copy()
+    values[BEFORE] = sigma[BEFORE] = 0
+    return EndPhasors(values, sigma)
 
 
 def _idle(recordings: list[Recording]) -> tuple[str, ...]:

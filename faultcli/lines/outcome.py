@@ -22,6 +22,7 @@ class Outcome:
     candidates_km: tuple[float, ...] = ()
     fronts: tuple[NamedFront, ...] = ()
     branch: str | None = None
+    is_reclose: bool = False  # measured when the line was closed onto the fault again
 
 
 def judge(method: str, estimate: Estimate, route: Route, line: Line) -> Outcome:

@@ -7,17 +7,17 @@ import numpy as np
 
 from faultcli.events.correction import Correction
 from faultcli.events.direction import REVERSE, direction, forward_cosine
-from faultcli.events.phasors import EndPhasors, I, V
+from faultcli.events.phasors import CLEAR_OF_NOISE, EndPhasors, I, V
 from faultcli.events.wiring_checks import ALIKE, UNLIKE, coherence
 from faultcli.lines.differential import Differential
 from faultcli.lines.event import DifferentEventsError
 from faultcli.lines.trial import Trial
 from faultcli.signals.sequences import to_sequences
+from faultcli.signals.signature import BALANCED_FAULT
 
 # All ends count their angles from the inception, so they agree to within how well that is found: a few samples.
 SAME_INCEPTION_RAD = math.radians(70)
 SAME_WAVEFORMS = 1e-3  # two transformers never agree this well
-BALANCED_FAULT = 0.3  # negative over positive sequence: every unbalanced fault has over 0.5
 _ROLLS = ((0, 1, 2), (1, 2, 0), (2, 0, 1))
 
 
@@ -29,13 +29,17 @@ def matched_phases(trial: Trial) -> Trial:
     first, *others = trial.phasors
     if len({correction.labels for correction in trial.corrections.values()}) > 1:
         trial = trial.warned("phases_differ", f"the ends' phases rotate in opposite ways; the {first} labels are used")
-    for name in others if trial.event.is_fault else ():
+    for name in others if trial.event.is_fault and not trial.was_dead else ():
+        if not all(_is_clear(trial.phasors[end]) for end in (first, name)):
+            continue
         near, far = _pattern(trial.phasors[first]), _pattern(trial.phasors[name])
         fits = [coherence(near, far[list(order)]) for order in _ROLLS]
         if fits[0] > UNLIKE:
             continue
-        if max(fits) < ALIKE:
+        if max(fits) < ALIKE and not _has_inverter(trial):
             raise DifferentEventsError("they show different fault types")
+        if max(fits) < ALIKE:
+            continue
         trial = trial.corrected(name, Correction.reordering(_ROLLS[int(np.argmax(fits))]))
         trial = trial.warned("phases_differ", f"the ends label their phases differently; the {first} labels are used")
     return trial
@@ -43,8 +47,10 @@ def matched_phases(trial: Trial) -> Trial:
 
 def matched_polarity(trial: Trial) -> Trial:
     """Undo a whole set of reversed VTs or CTs, so that currents are positive into the line."""
+    if trial.was_dead:
+        return trial
     trial = _matched_currents(_matched_voltages(trial) if trial.event.is_fault else trial)
-    if len(_reverse(trial)) == len(trial.phasors) and trial.differential.operates:
+    if len(_reverse(trial)) == len(trial.phasors) and trial.differential.operates and trial.differential.power.real < 0:
         for name in trial.phasors:
             trial = trial.corrected(name, Correction.scaling(I, -1))
         return trial.warned("ct_reversed", "the CTs of every end point into the bus; corrected")
@@ -54,6 +60,8 @@ def matched_polarity(trial: Trial) -> Trial:
 def _matched_voltages(trial: Trial) -> Trial:
     first = next(iter(trial.phasors))
     angles = {name: abs(angle) for name, angle in trial.differential.shifts_rad.items()}
+    if not all(end.is_clear for end in trial.phasors.values()) or trial.event.began_earlier:
+        return trial  # the inceptions are then too vague to tell by
     is_between = any(SAME_INCEPTION_RAD < angle < math.pi - SAME_INCEPTION_RAD for angle in angles.values())
     if is_between and not _is_balanced(trial.phasors[first]):
         raise DifferentEventsError("their faults start at different points of the voltage wave")
@@ -107,6 +115,15 @@ def _standing_current(found: Differential) -> float:
 
 def _reverse(trial: Trial) -> list[str]:
     return [name for name, end in trial.phasors.items() if direction(end) == REVERSE]
+
+
+def _is_clear(end: EndPhasors) -> bool:
+    return bool((end.aerial_size > CLEAR_OF_NOISE * end.superimposed_sigma).any())
+
+
+def _has_inverter(trial: Trial) -> bool:
+    """An inverter's current does not have the pattern of its voltage, or of the fault."""
+    return any(end.is_clear and coherence(*end.aerial) < ALIKE for end in trial.phasors.values())
 
 
 def _pattern(end: EndPhasors) -> np.ndarray:

@@ -110,15 +110,16 @@ def _end(recording: Recording, evidence: Evidence) -> EndSummary:
 def _with_phasors(summary: EndSummary, end: Observation) -> EndSummary:
     disturbance, (start_s, end_s) = end.disturbance, end.measurement.window_s
     inception_s, poles_s = disturbance.terminal.offset_s + disturbance.inception_s, disturbance.poles_open_s
+    has_inception = not disturbance.lasts_s
     return replace(
         summary,
-        inception_time=end.recording.record.clock_time(inception_s),
-        inception_s=inception_s,
+        inception_time=end.recording.record.clock_time(inception_s) if has_inception else None,
+        inception_s=inception_s if has_inception else None,
         window_s=(inception_s + start_s, inception_s + end_s),
         filter=end.measurement.during.filter,
         frequency_hz=disturbance.frequency_hz,
         fault_current_a=float(np.abs(end.phasors.values[DURING, I]).max()),
-        poles_open_s=tuple(poles_s[end.correction.labels.index(phase)] for phase in range(3)),
+        poles_open_s=tuple(poles_s[end.correction.labels.index(k)] for k in range(3)) if has_inception else None,
     )
 
 
@@ -127,6 +128,8 @@ def _with_timing(location: Location, event: Event, fault_type: str | None) -> Lo
     if fault_type is None:
         return replace(location, inception_time=next((end.first_front_time for end in location.ends), None))
     first = event.first
+    if first.disturbance.lasts_s:
+        return location
     durations = [end.disturbance.duration_s for end in event.ends.values()]
     later = tuple(
         replace(item, fault_type=relabelled(item.fault_type, first.correction.labels))

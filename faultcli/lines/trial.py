@@ -5,6 +5,7 @@ from functools import cached_property
 
 from faultcli.events.correction import Correction
 from faultcli.events.phasors import EndPhasors
+from faultcli.grid.line import Line
 from faultcli.lines.differential import Differential, differential
 from faultcli.lines.event import Event
 from faultcli.locators.impedance.equations import Solution
@@ -25,6 +26,11 @@ class Trial:
     def differential(self) -> Differential:
         return differential(self.event.line, self.phasors)
 
+    @property
+    def was_dead(self) -> bool:
+        """Whether there is nothing from before the fault to check by."""
+        return any(end.was_dead for end in self.phasors.values())
+
     def solution(self, fault_type: str) -> Solution:
         """How well a fault of this type can meet the line's equations."""
         return PhasorEvent(self.differential.route, fault_type, self.differential.aligned).solution
@@ -35,8 +41,8 @@ class Trial:
     def warned(self, code: str, message: str) -> "Trial":
         return replace(self, event=self.event.warned(Notice(code, message)))
 
-    def tolerating(self, **tolerances: float) -> "Trial":
-        return replace(self, event=replace(self.event, line=self.event.line.tolerating(**tolerances)))
+    def on(self, line: Line) -> "Trial":
+        return replace(self, event=replace(self.event, line=line))
 
     def only(self, names: list[str]) -> "Trial":
         return replace(self, corrections={name: item for name, item in self.corrections.items() if name in names})

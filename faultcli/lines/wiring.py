@@ -7,19 +7,29 @@ from faultcli.events.correction import Correction
 from faultcli.events.wiring_checks import DeadInputError, check_end, require_primary_currents
 from faultcli.lines.event import Event
 from faultcli.lines.idle_ends import without_idle_ends
-from faultcli.lines.line_checks import checked_line, matched_ratios
+from faultcli.lines.line_checks import checked_line, checked_shunts
 from faultcli.lines.polarity import matched_phases, matched_polarity
+from faultcli.lines.ratios import matched_ratios
 from faultcli.lines.trial import Trial
 from faultcli.notices import Notice
+
+_CHECKS = (
+    (without_idle_ends, 1),
+    (matched_phases, 2),
+    (matched_polarity, 2),
+    (matched_ratios, 2),
+    (checked_shunts, 1),
+    (checked_line, 2),
+)
 
 
 def check_wiring(event: Event) -> Event:
     if not event.ends:
         return event
     trial = _each_end(event)
-    for check in (without_idle_ends, matched_phases, matched_polarity, matched_ratios, checked_line):
-        if trial.event.problem or (len(trial.corrections) < 2 and check is not without_idle_ends):
-            break
+    for check, ends_needed in _CHECKS:
+        if trial.event.problem or len(trial.corrections) < ends_needed:
+            continue
         try:
             trial = check(trial)
         except UndeterminedError as error:

@@ -5,20 +5,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.direction import FORWARD, REVERSE, direction
+from faultcli.events.direction import FORWARD, REVERSE, direction, lone_direction
 from faultcli.events.fronts import Fronts
-from faultcli.events.phasors import EndPhasors, I, V
+from faultcli.events.observation import Observation
+from faultcli.events.phasors import DURING, I, V
+from faultcli.events.reclose import reclose_onto_fault
 from faultcli.lines.clocks import FAR_APART_S, clock_notices, clock_offsets, comparable
 from faultcli.lines.differential import THROUGH_RATIO
 from faultcli.lines.event import DifferentEventsError, Event
 from faultcli.lines.line_checks import MOST_RESIDUAL, SOUND_RESIDUAL
 from faultcli.lines.location import Status
+from faultcli.lines.samples import aligned_samples
+from faultcli.lines.shunts import past_reactor
 from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.travelling_wave.wave_event import arrivals
 from faultcli.notices import Notice
 from faultcli.signals.signature import type_at_one_end
 
+MOST_MISMATCH = 0.03  # of the fault current's drop along the line: what CVTs and line models leave unexplained
+STEADY_CYCLES = 1.3  # a shorter window cannot tell a phasor from a decaying offset well
+STEADY_RESIDUAL = 0.45  # normalised: what the transformers' and the line's usual errors leave of a steady fault
+WANDERING = 0.003  # a phasor's standard deviation over its size: noise alone leaves less
+CLEAR_OF_END = 4.0  # standard deviations
 _NO_FAULT = "the change looks like load or switching"
 
 
@@ -38,8 +47,12 @@ class Zone:
     by_currents: Verdict | None = None
     by_waves: Verdict | None = None
     fault: PhasorEvent | None = None  # for the locators
+    reclose: PhasorEvent | None = None  # the same fault again, with the far end open
+    is_steady: bool = False  # the phasors are as good as any measurement of it
+    no_phasors: str | None = None  # why only the samples can give a distance
     fault_type: str | None = None  # by the corrected phase labels
     fault_current_a: float | None = None  # from all ends together
+    rivals_km: tuple[float, ...] = ()  # places that other readings of the data give
     clock_offsets_s: tuple[float, ...] = ()  # of the ends after the first
     warnings: tuple[Notice, ...] = ()
 
@@ -69,7 +82,7 @@ def beyond_reach(estimate: Estimate, length_km: float) -> Verdict | None:
 def _by_currents(event: Event) -> Zone:
     if event.problem:
         raise event.problem
-    zone = Zone(warnings=event.warnings)
+    zone = Zone(rivals_km=event.rivals_km, warnings=event.warnings)
     if not event.ends:
         return replace(
             zone, by_currents=Verdict("no_fault", _NO_FAULT if event.changed else "the waveforms are steady")
@@ -79,15 +92,29 @@ def _by_currents(event: Event) -> Zone:
 
 def _from_one_end(zone: Zone, event: Event) -> Zone:
     end = event.first
-    if not end.disturbance.is_fault:
+    if not event.is_fault:
         caveat = "; one end cannot tell that from a three-phase fault of high resistance"
         return replace(zone, by_currents=Verdict("no_fault", _NO_FAULT + caveat * (direction(end.phasors) == FORWARD)))
-    fault_type = _type_at(end.phasors)
-    if not end.was_dead and direction(end.phasors) == REVERSE:
+    if end.was_dead and event.began_earlier:
+        raise UndeterminedError("the fault began before the record, and one end cannot tell its current from the load")
+    fault_type, side = _type_at(end), FORWARD if end.was_dead else lone_direction(end.phasors)
+    zone = replace(zone, fault_type=fault_type)
+    if side == REVERSE:
         reason = f"the fault is behind the {end.name} recorder, unless its CTs are reversed"
-        return replace(zone, by_currents=Verdict("external", reason), fault_type=fault_type)
-    fault = PhasorEvent(event.line.route(end.name), fault_type, event.phasors, far_end_open=event.far_end_open)
-    return replace(zone, fault=fault, fault_type=fault_type)
+        return replace(zone, by_currents=Verdict("external", reason))
+    if side != FORWARD:
+        reason = f"the {end.name} record does not show whether the fault is in front of that end or behind it"
+        return replace(zone, by_currents=Verdict("undetermined", reason))
+    stated = event.line.ends[end.name]
+    fault = PhasorEvent(
+        event.line.route(end.name),
+        fault_type,
+        {end.name: past_reactor(stated, end.phasors)},
+        far_end_open=event.far_end_open,
+    )
+    again = reclose_onto_fault(end, fault_type, event.line.frequency_hz)
+    reclose = replace(fault, ends={end.name: past_reactor(stated, again)}, far_end_open=True) if again else None
+    return replace(zone, fault=fault, reclose=reclose)
 
 
 def _from_all_ends(zone: Zone, event: Event) -> Zone:
@@ -97,30 +124,70 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
     clocks_s = clock_offsets(event)
     offsets_s = comparable(event, clocks_s)
     zone = replace(zone, clock_offsets_s=tuple(offsets_s.values()))
-    reverse = [name for name, end in event.phasors.items() if direction(end) == REVERSE]
-    if found.operate_ratio > THROUGH_RATIO and not event.is_saturated and (reverse or not found.operates):
-        causes = "a saturated or miswired CT, a series capacitor or a tap"
-        raise UndeterminedError(f"the currents neither pass through the line nor both feed it, as with {causes}")
-    # A saturated CT can make a passing current look as if it stayed, but cannot turn it round.
-    if reverse or not found.operates:
+    samples = aligned_samples(event.ends, found.shifts_rad, event.line, event.began_earlier)
+    fault = PhasorEvent(found.route, found.fault_type(event.is_saturated), found.aligned, clocks_s, samples=samples)
+    reverse = [name for name, end in event.phasors.items() if not end.was_dead and direction(end) == REVERSE]
+    if _passes_through(event, fault, reverse):
         nearest = max(reverse or event.phasors, key=lambda name: event.phasors[name].aerial_size[V])
         where = f", to a fault behind the {nearest} bus" if len(reverse) == 1 else ""
         verdict = Verdict("external", f"the current passes through the line{where}")
-        return replace(zone, by_currents=verdict, fault_type=_type_at(event.phasors[nearest]))
+        return replace(zone, by_currents=verdict, fault_type=_type_at(event.ends[nearest]))
 
-    fault = PhasorEvent(found.route, found.fault_type(event.is_saturated), found.aligned, clocks_s)
     # Times that agree are evidence of one event. Without that, the waveforms must fit as well as sound records do.
-    is_timely = all(abs(offset_s) < FAR_APART_S for offset_s in offsets_s.values())
-    if fault.solution.residual > (MOST_RESIDUAL if is_timely else SOUND_RESIDUAL):
-        raise DifferentEventsError("no one fault on this line explains both, unless its data or a ratio is far off")
+    limit = MOST_RESIDUAL if all(abs(offset_s) < FAR_APART_S for offset_s in offsets_s.values()) else SOUND_RESIDUAL
+    unsteady = event.first.measurement.too_short
+    if unsteady or fault.solution.residual > limit:
+        unsteady = unsteady or "the phasors do not fit the line's equations, as when a fault keeps changing"
+        if not _samples_fit(event, fault):
+            raise DifferentEventsError("no one fault on this line explains both, unless its data or a ratio is far off")
     notices = [notice for name, offset_s in offsets_s.items() for notice in clock_notices(name, offset_s)]
     return replace(
         zone,
         fault=fault,
+        is_steady=not unsteady and _is_steady(event, fault),
+        no_phasors=unsteady,
         fault_type=fault.fault_type,
         fault_current_a=float(np.abs(found.current).max()),
         warnings=(*zone.warnings, *notices),
     )
+
+
+def _samples_fit(event: Event, fault: PhasorEvent) -> bool:
+    """The samples may overrule the phasors only where those are no good measurement."""
+    ends = event.phasors.values()
+    wander = max(end.sigma[DURING, I].max() for end in ends) / max(np.abs(end.superimposed[I]).max() for end in ends)
+    if wander < WANDERING and not (event.began_earlier or event.first.measurement.too_short):
+        return False
+    return fault.waveform_solution.residual < SOUND_RESIDUAL and fault.waveform_solution.mismatch < MOST_MISMATCH
+
+
+def _is_steady(event: Event, fault: PhasorEvent) -> bool:
+    start_s, end_s = event.first.measurement.window_s
+    is_long = (end_s - start_s) * event.line.frequency_hz > STEADY_CYCLES
+    return is_long and not event.began_earlier and fault.solution.residual < STEADY_RESIDUAL
+
+
+def _passes_through(event: Event, fault: PhasorEvent, reverse: list[str]) -> bool:
+    """True or false on positive evidence, and otherwise undetermined."""
+    found = event.differential
+    if found.operates and not reverse:
+        return False
+    if event.began_earlier and found.operate_ratio and found.takes_power:
+        return False  # the load restrains too, where it is not known
+    if found.operate_ratio < THROUGH_RATIO:
+        if found.would_show:
+            return True
+        raise UndeterminedError("the disturbance is too faint to tell whether its current stays in the line")
+    # A capacitive source behind an end makes it look reverse, and a CT that saturates makes a differential current.
+    # The other end's current then still explains both voltages, so the equations put the fault at the saturated end.
+    solution = fault.solution
+    inside_km = min(solution.km, fault.route.length_km - solution.km)
+    if inside_km > CLEAR_OF_END * solution.sigma_km and solution.residual < MOST_RESIDUAL:
+        return False
+    if event.is_saturated and reverse:
+        return True
+    causes = "a saturated or miswired CT, or an unlisted tap"
+    raise UndeterminedError(f"the currents neither pass through the line nor all feed it, as with {causes}")
 
 
 def _by_waves(event: Event, fronts: Fronts) -> Verdict | None:
@@ -138,5 +205,7 @@ def _by_waves(event: Event, fronts: Fronts) -> Verdict | None:
     return None
 
 
-def _type_at(end: EndPhasors) -> str:
-    return type_at_one_end(end.values[:, V], end.values[:, I])
+def _type_at(end: Observation) -> str:
+    """A slow fault hardly moves the voltages."""
+    values = end.phasors.values
+    return type_at_one_end(None if end.disturbance.lasts_s else values[:, V], values[:, I])

@@ -35,6 +35,10 @@ class Estimate:
     def width_km(self) -> float:
         return self.interval_km[1] - self.interval_km[0]
 
+    def gap_km(self, other: "Estimate") -> float:
+        """Between two intervals; negative where they overlap."""
+        return max(self.interval_km[0] - other.interval_km[1], other.interval_km[0] - self.interval_km[1])
+
 
 class AmbiguousError(UndeterminedError):
     """The data leaves these places, the likeliest first, and a method must not guess."""

@@ -12,6 +12,7 @@ from faultcli.locators.impedance.reactance import reactance
 from faultcli.locators.impedance.sinh_phase import sinh_phase
 from faultcli.locators.impedance.takagi import takagi
 from faultcli.locators.impedance.two_ended import two_ended
+from faultcli.locators.impedance.waveform import waveform
 from faultcli.locators.travelling_wave.two_ended_wave import two_ended_wave
 from faultcli.locators.travelling_wave.wavelet import wavelet
 
@@ -19,12 +20,13 @@ from faultcli.locators.travelling_wave.wavelet import wavelet
 @dataclass(frozen=True)
 class Locator:
     function: Callable[[Any], Estimate]
-    reads: Literal["phasors", "waves"]  # a `PhasorEvent` or a `WaveEvent`
+    reads: Literal["phasors", "samples", "waves"]  # of a `PhasorEvent`, or a `WaveEvent`
     ends: int  # that it needs at the least
 
 
 LOCATORS = {
     "two-ended": Locator(two_ended, "phasors", 2),
+    "waveform": Locator(waveform, "samples", 2),
     "conjugate": Locator(conjugate, "phasors", 2),
     "sinh-phase": Locator(sinh_phase, "phasors", 2),
     "hybrid": Locator(hybrid, "phasors", 2),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from faultcli.signals.fault_type import classify, earth_share
-from faultcli.signals.sequences import aerial, line_to_line
+from faultcli.signals.sequences import aerial, line_to_line, to_sequences
 
 # An end's superimposed aerial current, over its load or its earth current. Below the first with a voltage sag, or
 # the second without one, it is the load's own reaction.
@@ -17,6 +17,7 @@ SWITCHING_RISE = 0.3  # of the load: what the other phases may gain when one pol
 OVERCURRENT_RISE = 2.0  # of the load: a parallel circuit's trip adds only 1
 REMOTE_FAULT_SAG = 0.02  # more than a tap changer's step
 FAULT_LAG_RAD = math.radians(55)  # a line's current lags by more than any load's
+BALANCED_FAULT = 0.3  # superimposed negative over positive sequence: an unbalanced fault has more
 DEAD = 0.15  # of its other value: a voltage that is switched off, and only induced
 CUT_OFF = 0.04  # of the load: an open pole. A fault that happens to cancel the load seldom does it so well
 
@@ -46,8 +47,15 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
     return bool(rise > load and sag > REMOTE_FAULT_SAG and np.angle(voltages[1] @ superimposed.conj()) > FAULT_LAG_RAD)
 
 
+def lacks_negative_sequence(by_voltage: np.ndarray, by_current: np.ndarray) -> bool:
+    """Whether the superimposed currents are far more balanced than the voltages, as an inverter's are."""
+    of_voltage, of_current = (np.sort(np.abs(to_sequences(phases))[1:]) + 1e-30 for phases in (by_voltage, by_current))
+    voltage_share, current_share = of_voltage[0] / of_voltage[1], of_current[0] / of_current[1]
+    return bool(voltage_share > BALANCED_FAULT and current_share < voltage_share / 2)
+
+
 def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) -> str:
-    """By the currents; by the voltages where the end feeds next to nothing, or only earth current."""
+    """By the currents; by the voltages where the end feeds next to nothing, only earth current, or from an inverter."""
     if voltages is None or currents is None:
         only = currents if voltages is None else voltages
         assert only is not None
@@ -58,6 +66,8 @@ def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) ->
     feeds_a = np.abs(aerial(by_current)).max()
     against_a = max(np.abs(by_current).max(), np.abs(currents[0]).max())
     sags = np.abs(aerial(by_voltage)).max() > FAULT_SAG / 2 * np.abs(voltages[0]).max()
+    if sags and lacks_negative_sequence(by_voltage, by_current):
+        return classify(by_voltage, earth_share(by_current, voltages))
     if feeds_a < (WEAK_INFEED if sags else NO_INFEED) * against_a:
         return classify(by_voltage)
     return classify(by_current, earth_share(by_current, voltages))

@@ -103,7 +103,7 @@ def test_process_imports_nothing_heavy(pair):
 
 def test_remote_record_alone_gives_the_distance_from_the_local_end(run_json, pair):
     result = run_json("locate", "--end", "remote", *pair[1:])
-    assert result["interval_km"][0] < 43.7 < result["interval_km"][1] < 60
+    assert result["interval_km"][0] < 43.7 < result["interval_km"][1] < 65
     assert [end["end"] for end in result["ends"]] == ["remote"]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.detection import disturbances, find_disturbance
+from faultcli.events.detection import find_changes, find_disturbance
 from faultcli.events.later_faults import later_faults
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal
@@ -92,7 +92,10 @@ def test_superimposed_current_must_stand_clear_of_its_distortion_or_far_above_th
     def third_harmonic(cycle):
         return np.outer([0, 0, 0, distortion, 0, 0], (cycle >= 4) * np.sin(6 * np.pi * cycle))
 
-    assert disturbances(terminal((4, 1, [1 + step, 1, 1]), extra=third_harmonic), 50)[0].is_fault == is_fault
+    assert (
+        find_changes(terminal((4, 1, [1 + step, 1, 1]), extra=third_harmonic), 50).disturbances()[0].is_fault
+        == is_fault
+    )
 
 
 @pytest.mark.parametrize(("other", "is_fault"), [(1.1, False), (1.3, True)])

@@ -48,7 +48,7 @@ def width(result):
 def test_two_ends_hold_up(keys):
     result = located(**keys)
     assert_found(result, within=0.5)
-    assert result.method == "two-ended"
+    assert result.method in ("two-ended", "waveform")
 
 
 def test_open_far_end_with_its_vt_on_the_bus_is_located_from_one_end():

@@ -26,6 +26,7 @@ from faultcli.grid.parts import earth_factor
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import root_interval
+from faultcli.locators.impedance.resistance import path_factor
 from faultcli.notices import Notice
 from faultcli.signals.fault_type import is_earth_loop, loop_weights
 
@@ -77,6 +78,6 @@ def conjugate(event: PhasorEvent) -> Estimate:
     return Estimate(
         distance_km=km,
         interval_km=root_interval(reactance, lumped, ends, km, model_sigma=model_sigma),
-        resistance_ohm=resistance * (2 if event.fault_type in ("AB", "BC", "CA") else 1),
+        resistance_ohm=resistance * path_factor(event.fault_type),
         warnings=warnings,
     )

@@ -31,7 +31,7 @@ SCAN_POINTS = 201
 # it is held loosely, and an unusual fault neither pulls the point nor reads as bad data.
 LOOSE_FAULT_ANGLE_SIGMA_RAD = 0.07
 # A parallel circuit, which no line file describes, induces a zero-sequence voltage. Its mutual impedance is about
-# 0.6·z0, and it carries up to a third of the fault's earth current: a standard deviation near a third of z0's tolerance.
+# 0.6·z0, and it carries up to a third of the fault's earth current: a standard deviation near a third of z0's bound.
 COUPLING = 0.3
 _MOST_STEPS = 8
 _SETTLED = 1e-3  # of the line: the step after one this small would be under a millionth
@@ -43,6 +43,7 @@ class Solution:
     km: float
     sigma_km: float
     chi_squared: float
+
     freedom: int  # how many equations were to spare
     voltages: np.ndarray  # at the fault, by phase
     currents: np.ndarray  # into it

@@ -18,13 +18,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.resistance import fault_resistance
-from faultcli.locators.impedance.single_end import polarised_estimate, profile, superimposed_loop
+from faultcli.locators.impedance.single_end import NoRootError, Profile, polarised_estimate, profile, superimposed_loop
 from faultcli.signals.fault_type import is_earth_loop
+from faultcli.signals.sequences import to_phases, to_sequences
 
 TYPICAL_SOURCE_RAD = math.radians(84)
 LOSSY_SOURCE_RAD = math.radians(55)  # an end that is largely load: too rare to move the estimate, but not to allow for
@@ -35,11 +35,47 @@ EARTH_ONLY = 0.2  # aerial over zero-sequence current, at an end that has an ear
 # The near source is measured, and not taken from the line file, if the superimposed voltage gives its angle as well as
 # UNKNOWN_SOURCE allows for. That takes about 19 standard deviations.
 CLEAR_SUPERIMPOSED_VOLTAGE = 1 / UNKNOWN_SOURCE[0]
+LOST_IN_RESISTANCE = 0.3  # of the loop's voltage: its angle then tells the far end from the near one only to 17°
 _QUADRATURE_POINTS = 5  # Gauss-Hermite, in a source's size and in its angle: they reach 2.9 standard deviations
 
 
 def one_ended(event: PhasorEvent) -> Estimate:
-    route, along = event.route, profile(event)
+    along = profile(event)
+    try:
+        estimate = _open_ended(event, along) if event.far_end_open else _with_far_source(event, along)
+    except NoRootError:
+        if not _is_lost_in_resistance(event, along):
+            raise
+        return Estimate(event.route.length_km / 2, (0.0, 2 * event.route.length_km))
+    return estimate
+
+
+def _is_lost_in_resistance(event: PhasorEvent, along: Profile) -> bool:
+    """Whether the loop's voltage hardly changes along the line, as behind a tree, or at an end that feeds little."""
+    volts = along.values[(along.km >= 0) & (along.km <= event.route.length_km), DURING, V] @ along.loop
+    return bool(abs(volts[-1] - volts[0]) < LOST_IN_RESISTANCE * abs(volts[0]))
+
+
+def _open_ended(event: PhasorEvent, along: Profile) -> Estimate:
+    """Nothing feeds the fault from beyond, so its current is the loop's own, less what charges the rest of the line."""
+    route = event.route
+    (a, _), (c, _) = route.reversed.transfer((route.length_km - along.km).clip(0))
+    beyond = (-c / a).T  # [point, sequence]
+
+    def differential_current(phasors: np.ndarray, siemens: np.ndarray) -> np.ndarray:
+        superimposed = phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]
+        return superimposed[..., I, :] - to_phases(siemens * to_sequences(superimposed[..., V, :]))
+
+    km = float(along.roots(differential_current(along.values, beyond) @ along.loop))
+    siemens = beyond[np.abs(along.km - np.nan_to_num(km)).argmin()]
+    estimate = polarised_estimate(event, km, lambda phasors: differential_current(phasors, siemens) @ along.loop, 0.0)
+    at_fault = along.at(km)
+    ohm = fault_resistance(event.fault_type, at_fault[DURING, V], differential_current(at_fault, siemens))
+    return replace(estimate, resistance_ohm=ohm)
+
+
+def _with_far_source(event: PhasorEvent, along: Profile) -> Estimate:
+    route = event.route
     loop, measured = along.loop, event.near.values
     by_earth = is_earth_loop(event.fault_type) and abs(superimposed_loop(measured, loop)[I]) < EARTH_ONLY * abs(
         event.near.superimposed[I].sum()
@@ -61,19 +97,18 @@ def one_ended(event: PhasorEvent) -> Estimate:
     lossy_km = roots[-1]
     weights = np.where(np.isnan(roots), 0, weights)
     if weights.sum() < 0.5:  # a root is less likely than none
-        raise UndeterminedError("the fault's voltage is resistive nowhere on or near the line")
+        raise NoRootError
     roots, weights = np.nan_to_num(roots), weights / weights.sum()
     km = float(weights @ roots)
     nearest = int(np.abs(along.km - km).argmin())
     typical = beyond[weights.argmax(), nearest]
     spread_km = math.sqrt(weights @ (roots - km) ** 2)
     estimate = polarised_estimate(event, km, lambda phasors: differential_current(phasors, typical), 0.0, spread_km)
-    if not (event.far_end_open or route.stop.source_z1):
+    if not route.stop.source_z1:
         low, high = estimate.interval_km
         # The resistance is left out: it scales with a far infeed that nobody measured.
         return replace(estimate, interval_km=(float(np.fmin(low, lossy_km)), float(np.fmax(high, lossy_km))))
-    at_fault = np.array([np.interp(km, along.km, column) for column in along.values.reshape(len(along.km), -1).T])
-    at_fault = at_fault.reshape(2, 2, 3)
+    at_fault = along.at(km)
     currents = differential_current(at_fault, typical) * loop.conj() / np.vdot(loop, loop)
     return replace(estimate, resistance_ohm=fault_resistance(event.fault_type, at_fault[DURING, V], currents))
 
@@ -82,8 +117,6 @@ def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) ->
     """Admittances [S] that the far source may have, with their probabilities. The last is the lossy one."""
     from numpy.polynomial.hermite_e import hermegauss
 
-    if event.far_end_open:
-        return np.zeros(1), np.ones(1)
     route = event.route
     far, near = ((end.source_z0, end.source_z1)[sequence] for end in (route.stop, route.start))
     angle_sigma, size_sigma = STATED_SOURCE if far else UNKNOWN_SOURCE

@@ -1,4 +1,4 @@
-"""What the phasor locators are given."""
+"""What the impedance locators are given."""
 
 import math
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import EndPhasors
 from faultcli.grid.route import Route
 from faultcli.locators.impedance.equations import Solution, solve
+from faultcli.locators.impedance.waveform_equations import Samples, WaveformSolution, solve_waveforms
 from faultcli.signals.fault_type import phases_of
 
 # One degree of clock error moves a synchronised method by about 1 % of the line. Instruments alone can show two.
@@ -24,6 +25,7 @@ class PhasorEvent:
     ends: Mapping[str, EndPhasors]
     clocks_s: Mapping[str, float] = field(default_factory=dict)  # how far each end's clock is ahead of that time base
     far_end_open: bool = False
+    samples: Samples | None = None  # of every end, where there are several
 
     @property
     def near(self) -> EndPhasors:
@@ -55,3 +57,11 @@ class PhasorEvent:
     def solution(self) -> Solution:
         """Of the line's equations between the ends."""
         return solve(self.route, *self.both_ends(), phases_of(self.fault_type))
+
+    @cached_property
+    def waveform_solution(self) -> WaveformSolution:
+        """Of the same on the samples. The phasors, however rough, give the first guess."""
+        self.both_ends()
+        assert self.samples is not None
+        km = min(max(self.solution.km, 0.0), self.route.length_km)
+        return solve_waveforms(self.route, self.samples, phases_of(self.fault_type), km)

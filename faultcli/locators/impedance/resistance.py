@@ -11,4 +11,9 @@ def fault_resistance(fault_type: str, voltages: np.ndarray, currents: np.ndarray
     current = currents @ loop
     if not current:
         return 0.0
-    return max(0.0, (voltages @ loop / current).real) * (2 if fault_type in ("AB", "BC", "CA") else 1)
+    return max(0.0, (voltages @ loop / current).real) * path_factor(fault_type)
+
+
+def path_factor(fault_type: str) -> int:
+    """The loop of two phases has twice the current, so it shows half the resistance between them."""
+    return 2 if fault_type in ("AB", "BC", "CA") else 1

@@ -31,6 +31,11 @@ USUAL_FAULT_ANGLE_SIGMA_RAD = 0.015
 Polarising = Callable[[np.ndarray], np.ndarray]  # from phasors [..., state, V or I, phase] to a current [...]
 
 
+class NoRootError(UndeterminedError):
+    def __init__(self) -> None:
+        super().__init__("the fault's voltage is resistive nowhere on or near the line")
+
+
 @dataclass(frozen=True, eq=False)
 class Profile:
     """The phasors at the route's start, propagated to points along and beyond the line."""
@@ -38,6 +43,10 @@ class Profile:
     km: np.ndarray
     values: np.ndarray  # [point, state, V or I, phase]
     loop: np.ndarray
+
+    def at(self, km: float) -> np.ndarray:
+        columns = self.values.reshape(len(self.km), -1).T
+        return np.array([np.interp(km, self.km, column) for column in columns]).reshape(2, 2, 3)
 
     def roots(self, polarising: np.ndarray) -> np.ndarray:
         """Where the loop's voltage comes into phase with each polarising current [..., point]; NaN where nowhere."""
@@ -69,7 +78,7 @@ def polarised_estimate(
 ) -> Estimate:
     """The estimate at a root. Its error is the fault's resistance times the polarising current's error of angle."""
     if math.isnan(km):
-        raise UndeterminedError("the fault's voltage is resistive nowhere on or near the line")
+        raise NoRootError
     route, loop = event.route, loop_weights(event.fault_type)
     propagated = propagate(route, event.near, km)
 

@@ -38,7 +38,7 @@ def test_resistance_misleads_reactance_most_and_every_interval_allows_for_it():
 
 
 def test_interval_widens_with_the_resistance():
-    solid, resistive = (located("auto", km=60, ohm=ohm).interval_km for ohm in (0, 60))
+    solid, resistive = (located("auto", "BC", 60, ohm).interval_km for ohm in (0, 60))
     assert resistive[1] - resistive[0] > 1.5 * (solid[1] - solid[0])
 
 
@@ -83,6 +83,6 @@ def test_fault_at_or_past_the_far_end_says_so():
 def test_methods_that_disagree_are_reported():
     line, local, remote = simulated(ohm=0)
     wrong_z0 = replace(line, sections=(replace(line.sections[0], z0=0.25 + 1.7j),))
-    result = locate(local, remote, wrong_z0)
+    result = locate(local, remote, wrong_z0.tolerating(z0=0.12))
     assert result.distance_km == pytest.approx(30, abs=1)
     assert "methods_disagree" in codes(result)
