@@ -26,7 +26,7 @@ TRANSPOSED_SHARE = 0.5  # of the asymmetry differs on each side: all of it on a 
 RESISTANCE_FACTOR = 3.0  # resistance follows the conductor's temperature, so it is less sure than reactance
 # Of z1's error, for each of `_ASYMMETRIES`. On a flat tower the outer phases' mutual reactance is lower by an eighth
 # of x1. The phases' own reactances differ far less, since they hang at about one height.
-ASYMMETRY = np.array([2.5, 1.0, 0.4, 0.4])
+ASYMMETRY = np.array([2.0, 0.6, 0.4, 0.4])
 CAPACITANCE = 0.3  # shunt reactors and unlisted cables; the pre-fault current pins it down
 UNSTATED_CAPACITANCE = 1.0  # of the typical value, where a section gives none
 NEUTRAL_REACTOR = 0.4  # of a shunt reactor's zero-sequence current: one in its neutral takes much of that away

@@ -6,7 +6,9 @@ from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import interval
 from faultcli.locators.impedance.resistance import path_factor
-from faultcli.locators.impedance.two_ended import SCALE_PER_RESIDUAL
+
+# As in `two_ended`, the interval grows with the normalised residual. On field records this one is two thirds of that.
+SCALE_PER_RESIDUAL = 2.6
 
 
 def waveform(event: PhasorEvent) -> Estimate:
