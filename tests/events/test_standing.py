@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from faultcli.events.standing import Standing, feed_one_fault, standing, without_standing_fault
+from tests.events.hand_built import BALANCED, PHASE_A, end, waves
+
+VOLTS, LOAD = 100e3 * BALANCED, 1000 * BALANCED
+
+
+def tree(*amperes, each_s=0.1):
+    return waves(*((each_s, VOLTS, LOAD + size * PHASE_A) for size in amperes))
+
+
+@pytest.mark.parametrize(("amperes", "found"), [(50, 0), (70, 70)])
+def test_residual_current_counts_from_six_per_cent_of_the_load(amperes, found):
+    assert standing(tree(amperes), 50, []).residual_a == pytest.approx(found)
+
+
+@pytest.mark.parametrize(("sigmas", "counts"), [(7, False), (14, True)])
+def test_residual_current_counts_from_ten_standard_deviations(sigmas, counts):
+    noisy = tree(200, 200)
+    noisy.values[3] += np.random.default_rng(0).normal(0, 200 / sigmas * np.sqrt(32), noisy.count)  # 32 a cycle
+    assert bool(standing(noisy, 50, []).residual_a) == counts
+
+
+@pytest.mark.parametrize(("later_a", "is_fault"), [(216, False), (230, True)])
+def test_residual_current_is_a_fault_when_it_changes_by_a_tenth(later_a, is_fault):
+    assert standing(tree(200, later_a), 50, []).is_fault == is_fault
+
+
+def test_residual_current_that_follows_the_load_is_no_fault():
+    unequal = LOAD + 200 * PHASE_A
+    assert not standing(waves((0.1, VOLTS, unequal), (0.1, VOLTS, 1.15 * unequal)), 50, []).is_fault
+
+
+@pytest.mark.parametrize(("step_a", "is_sudden"), [(300, False), (400, True)])
+def test_change_is_sudden_from_35_per_cent_of_the_current(step_a, is_sudden):
+    assert standing(tree(0, step_a), 50, [0.1]).is_sudden == is_sudden
+
+
+@pytest.mark.parametrize(("length_s", "found"), [(0.038, 0), (0.048, 200)])
+def test_residual_current_needs_two_cycles(length_s, found):
+    assert standing(tree(200, each_s=length_s), 50, []).residual_a == pytest.approx(found)
+
+
+@pytest.mark.parametrize(
+    ("residuals", "feeds"), [((90, 40), True), ((90, -88), False), ((90, 0), False), ((90,), False)]
+)
+def test_ends_feed_one_fault_when_all_their_residual_currents_flow_in(residuals, feeds):
+    assert feed_one_fault([Standing(0.1, False, amperes) for amperes in residuals]) == feeds
+
+
+def grown(added_a):
+    """A fault that took 200 A through a source of 10 ohm, and then takes more."""
+    volts, load = 100e3 - 2000j * PHASE_A, 1000 + 200 * PHASE_A
+    return {"local": end(-10j * added_a * PHASE_A, added_a * PHASE_A, volts=volts, load=load)}
+
+
+def test_healthy_state_is_found_from_a_fault_that_grew_by_over_a_twentieth():
+    healthy = without_standing_fault(grown(13), is_slow=True)["local"].values[0]
+    assert healthy == pytest.approx(np.array([VOLTS, LOAD]))
+    assert without_standing_fault(grown(8), is_slow=True) is None
