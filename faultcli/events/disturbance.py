@@ -9,7 +9,7 @@ import numpy as np
 from faultcli.records.terminal import Terminal
 from faultcli.signals import timing
 from faultcli.signals.fault_type import phases_of
-from faultcli.signals.phasors import Fit, steady, tapered
+from faultcli.signals.phasors import Fit, dft, steady, tapered
 from faultcli.signals.signature import CUT_OFF, looks_like_fault, type_at_one_end
 from faultcli.signals.waveforms import Waveforms
 
@@ -59,9 +59,18 @@ class Disturbance:
         """How long the fault took to grow to its size, as through a tree or a tracking insulator. Mostly no time."""
         if self.lasts_s:
             return 0.0
+        return timing.growth_time(self._superimposed, self.frequency_hz)
+
+    @cached_property
+    def _superimposed(self) -> Waveforms:
+        """The last three channels, less what they were before."""
         window = self.window(0, LONGEST_FAULT_WINDOW / self.frequency_hz).rows(slice(-3, None))
         load = self._before.phasors[-3:, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
-        return timing.growth_time(replace(window, values=window.values - math.sqrt(2) * load.real), self.frequency_hz)
+        return replace(window, values=window.values - math.sqrt(2) * load.real)
+
+    @cached_property
+    def _cleared_s(self) -> float | None:
+        return None if self.lasts_s else timing.self_clearing(self._superimposed, self.frequency_hz)
 
     @cached_property
     def collapses(self) -> list[tuple[float, float] | None]:
@@ -97,6 +106,8 @@ class Disturbance:
     def steady_s(self) -> float:
         """How long the fault's first state lasts, as far as phasors should use it."""
         ends = [item[0] for item in self.collapses if item] + [self.change_s or math.inf]
+        if self._cleared_s is not None and not any(self.collapses):
+            ends.append(self._cleared_s)
         last_s = self.waves.end_s - self.inception_s + 0.5 / self.waves.rate_hz
         longest_s = self.developed_s + LONGEST_FAULT_WINDOW / self.frequency_hz
         return min(min(ends) - END_GUARD / self.frequency_hz, longest_s, last_s)
@@ -112,6 +123,9 @@ class Disturbance:
     @cached_property
     def _rough_fits(self) -> tuple[Fit, Fit]:
         cycle_s, start_s = 1 / self.frequency_hz, self.developed_s
+        if self._cleared_s is not None and self.steady_s < 0.8 * cycle_s:
+            # A single loop of current is no sinusoid, but its share of the power frequency shows its phases.
+            return self._before, replace(dft(self.window(0, cycle_s), self.frequency_hz), sigma=self._before.sigma)
         end_s = min(max(self.steady_s, start_s + 0.8 * cycle_s), start_s + 2 * cycle_s)
         return self._before, tapered(self.window(start_s + 0.1 * cycle_s, end_s), self.frequency_hz)
 

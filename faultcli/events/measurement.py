@@ -12,13 +12,15 @@ from faultcli.notices import Notice
 from faultcli.records.wiring import Wiring
 from faultcli.signals.modal import best_fits
 from faultcli.signals.phasors import Fit, dft, differential
-from faultcli.signals.repair import clipped_samples, desaturated, unclipped
+from faultcli.signals.repair import clipped_samples, desaturated, distorted_currents, unclipped
 from faultcli.signals.waveforms import Waveforms
 
 FILTERS = ("auto", "dft", "differential")
 SETTLING_CYCLES = 0.25  # the anti-alias filter's and the first waves' transient
 SHORTEST_WINDOW_CYCLES = 0.55
 REPAIR_ERROR = 0.15  # of what a repair put back
+UNREPAIRED_ERROR = 1.5  # of what a deeply saturated CT gives, which may be a third of the current
+ABOVE_NOISE = 100.0  # a peak over a phasor's standard deviation: noise alone reaches about 40
 LOADED_CORE = 0.3  # of the largest phase current: a healthy phase does not saturate first
 ABOVE_LOAD = 2.0  # peak over the RMS before the fault, which the core was carrying unsaturated
 MOST_CLIPPED = 0.85  # of the samples: the rest must still fix a sinusoid
@@ -35,6 +37,7 @@ class Measurement:
     saturated: tuple[str, ...] = ()  # channels that were repaired, such as IA
     clipped: tuple[str, ...] = ()
     repair: Waveforms | None = None  # what was put back in them
+    is_distorted: bool = False  # a current still is, after any repair
     too_short: str | None = None  # why the phasors can show the zone and the type, but no distance
 
     def notices(self, whose: str) -> list[Notice]:
@@ -43,7 +46,9 @@ class Measurement:
             ("clipping", self.clipped, "the recorder clips"),
         )
         return [
-            Notice(code, f"{what} the {whose} {', '.join(names)}; repaired") for code, names, what in repairs if names
+            Notice(code, f"{what} the {whose} {', '.join(names)}; repaired, and trusted less")
+            for code, names, what in repairs
+            if names
         ]
 
     @property
@@ -93,6 +98,7 @@ def _measured(
             repair.saturated,
             repair.clipped,
             repair.added,
+            repair.is_distorted,
         )
         for before, repair, fit in zip(befores, repairs, fit_windows(windows, frequency_hz, filter_name), strict=True)
     ]
@@ -110,6 +116,7 @@ class _Repair(NamedTuple):
     saturated: tuple[str, ...]
     clipped: tuple[str, ...]
     added: Waveforms | None = None
+    is_distorted: bool = False
 
 
 def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wiring) -> _Repair:
@@ -119,6 +126,7 @@ def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wirin
     if window.count < 7:
         return _Repair(window, np.zeros(len(names)), (), ())
     values, saturated, clipped = window.values.copy(), [], []
+    is_cycle = window.count * frequency_hz >= window.rate_hz  # in less, an arc's distortion passes for a core's
     masks, peaks = clipped_samples(window, frequency_hz), np.abs(values).max(axis=1)
     for row, (name, flat_share) in enumerate(zip(names, masks.mean(axis=1), strict=True)):
         channel = window.rows(slice(row, row + 1))
@@ -126,14 +134,24 @@ def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wirin
         if whole is not None:
             values[row] = whole
             clipped.append(name)
-        elif name[0] == "I" and peaks[row] > max(LOADED_CORE * peaks[-3:].max(), ABOVE_LOAD * abs(before.phasors[row])):
+        elif (
+            is_cycle
+            and name[0] == "I"
+            and peaks[row] > max(LOADED_CORE * peaks[-3:].max(), ABOVE_LOAD * abs(before.phasors[row]))
+        ):
             primary = desaturated(channel, frequency_hz)
             if primary is not None:
                 values[row] = primary
                 saturated.append(name)
     sigma = REPAIR_ERROR * np.sqrt(np.mean((values - window.values) ** 2, axis=1))
     added = replace(window, values=values - window.values) if saturated or clipped else None
-    return _Repair(replace(window, values=values), sigma, tuple(saturated), tuple(clipped), added)
+    window = replace(window, values=values)
+    # What no repair has mended of a saturated CT's current must not be trusted.
+    is_distorted = distorted_currents(window, frequency_hz) if len(names) == 6 else np.zeros(3, bool)
+    unrepaired = (3 + np.flatnonzero(is_distorted & (peaks[-3:] > ABOVE_NOISE * before.sigma[-3:]))).tolist()
+    sigma[unrepaired] = np.maximum(sigma[unrepaired], UNREPAIRED_ERROR * values[unrepaired].std(axis=1))
+    saturated = sorted({*saturated, *(names[row] for row in unrepaired)})
+    return _Repair(window, sigma, tuple(saturated), tuple(clipped), added, bool(unrepaired))
 
 
 def _window(disturbances: list[Disturbance], frequency_hz: float, filter_name: str) -> tuple[float, float]:

@@ -7,8 +7,10 @@ import numpy as np
 from faultcli.events.correction import Correction
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.measurement import Measurement
-from faultcli.events.phasors import BEFORE, EndPhasors, I
+from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, EndPhasors, I
 from faultcli.events.recording import Recording
+from faultcli.events.standing import FAINT_RESIDUAL
+from faultcli.signals.fault_type import classify, is_earth_loop
 from faultcli.signals.waveforms import Waveforms
 
 LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own errors rule
@@ -44,6 +46,14 @@ class Observation:
         power = voltages @ currents.conj()
         least = LEAST_LOAD * np.abs(self.phasors.values[:, I]).max() * np.abs(voltages).sum()
         return bool(abs(power.real) > max(least, CHARGING_LOSS * abs(power.imag)))
+
+    @property
+    def is_faint_earth_fault(self) -> bool:
+        """Whether what changed is one phase's current to earth, with no pole opening. No load does that."""
+        before, during = np.abs(self.phasors.values[:, I])
+        currents, sigma = self.phasors.superimposed[I], self.phasors.superimposed_sigma[I]
+        is_clear = abs(currents.sum()) > max(3 * CLEAR_OF_NOISE * sigma, FAINT_RESIDUAL * before.max())
+        return bool(is_clear and is_earth_loop(classify(currents)) and (during > before / 2).all())
 
     def corrected(self, correction: Correction) -> "Observation":
         """With the correction made to the samples. The fit is linear, so the phasors need not be fitted again."""

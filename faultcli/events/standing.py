@@ -5,20 +5,24 @@ load does not, which no wiring error can make.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from faultcli.events.disturbance import PRE_FAULT_GUARD
 from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
 from faultcli.signals.fault_type import classify, phases_of
+from faultcli.signals.phasors import steady
 from faultcli.signals.sequences import aerial, line_to_line, to_sequences
-from faultcli.signals.waveforms import Waveforms, moving_mean
+from faultcli.signals.timing import sudden_change
+from faultcli.signals.waveforms import Waveforms
 
 NATURAL_RESIDUAL = 0.06  # of the load: untransposed lines and unequal CTs make up to half of this
-ABOVE_NOISE = 10.0  # standard deviations
-UNSTEADY = 0.1  # of the residual current, within the record: the load's own unbalance is steadier
-SUDDEN = 0.35  # of the largest current so far, from one cycle to the next: a flashover or an opening pole
+FAINT_RESIDUAL = 0.01  # of the load: less disturbs no equation
+ABOVE_NOISE = 6.0  # standard deviations
+UNSTEADY = 0.04  # of the residual current, within the record: one that the load makes is steadier against the load
 SHORTEST_CYCLES = 2.0  # one for each of two phasors
+MOST_PHASORS = 12  # a second of a slow fault needs no more
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Standing:
     until_s: float
     is_sudden: bool  # whether a change ends it
     residual_a: complex = 0j  # against phase A's voltage; zero unless it is well above what is natural
-    is_unsteady: bool = False
+    is_unsteady: bool = False  # whether there is a residual current, however small, that changes
 
     @property
     def is_fault(self) -> bool:
@@ -38,26 +42,31 @@ class Standing:
 def standing(waves: Waveforms, frequency_hz: float, onsets_s: list[float]) -> Standing:
     """`waves` has the voltages and then the currents."""
     cycle_s = 1 / frequency_hz
-    sudden_s = next((time_s for time_s in onsets_s if _is_sudden(waves, frequency_hz, time_s)), None)
-    until_s = waves.end_s if sudden_s is None else sudden_s
-    part = waves.between(until_s - 60 * cycle_s, until_s - 0.15 * cycle_s).decimated(frequency_hz, 32)
-    width = round(part.rate_hz * cycle_s)
-    if part.count < SHORTEST_CYCLES * width:
-        return Standing(until_s, sudden_s is not None)
-    signals = np.vstack([part.values[3:].sum(axis=0), part.values[3:], part.values[0]])
-    signals = signals - signals.mean(axis=1, keepdims=True)
-    phasors = moving_mean(signals * math.sqrt(2) * np.exp(-2j * math.pi * frequency_hz * part.time), width)
-    residual, load = np.abs(phasors[0]), np.sort(np.abs(phasors[1:4]), axis=0)[1] + 1e-30
+    sudden_s = sudden_change(waves.between(0, onsets_s[-1] + 2 * cycle_s) if onsets_s else waves, frequency_hz)
+    found = Standing(waves.end_s if sudden_s is None else sudden_s, sudden_s is not None)
+    last_s = found.until_s - PRE_FAULT_GUARD * cycle_s
     # An ordinary fault that grows slowly has an onset, with nothing before it.
-    first = np.searchsorted(part.time, onsets_s[0] - 0.15 * cycle_s) - width if onsets_s else len(residual)
-    at = min(max(int(first), 0), len(residual) - 1)
-    # A fourth difference leaves next to nothing of a sinusoid, and makes white noise's mean size 6.7 times its sigma.
-    noise = float(np.abs(np.diff(signals[0], 4)).mean()) / 6.7 / math.sqrt(width)
-    has_residual = residual[at] > max(NATURAL_RESIDUAL * load[at], ABOVE_NOISE * noise)
-    spread = min(np.ptp(size) / (size.max() + 1e-30) for size in (residual, residual / load))
-    is_unsteady = spread > UNSTEADY and np.ptp(residual) > ABOVE_NOISE * noise
-    residual_a = complex(phasors[0, at] * np.exp(-1j * np.angle(phasors[4, at]))) if has_residual else 0j
-    return Standing(until_s, sudden_s is not None, residual_a, bool(is_unsteady))
+    first_s = min(max(onsets_s[0] - PRE_FAULT_GUARD * cycle_s, cycle_s), last_s) if onsets_s else last_s
+    if last_s < SHORTEST_CYCLES * cycle_s:
+        return found
+
+    def cycle_to(end_s: float) -> tuple[complex, float, float]:
+        part = waves.between(end_s - cycle_s, end_s)
+        signals = np.vstack([part.values[3:].sum(axis=0), part.values[3:], part.values[0]])
+        phasors = steady(replace(part, values=signals), frequency_hz).phasors
+        # A fourth difference leaves nothing of a sinusoid, and makes white noise's mean size 6.7 times its sigma.
+        noise = float(np.abs(np.diff(signals[0], 4)).mean()) / 6.7 / math.sqrt(part.count)
+        return complex(phasors[0] * np.exp(-1j * np.angle(phasors[4]))), sorted(np.abs(phasors[1:4]))[1] + 1e-30, noise
+
+    residual_a, load_a, noise_a = cycle_to(first_s)
+    if abs(residual_a) < max(FAINT_RESIDUAL * load_a, ABOVE_NOISE * noise_a):
+        return found
+    times = np.linspace(max(cycle_s, last_s - 60 * cycle_s), last_s, min(MOST_PHASORS, int(last_s / cycle_s)))
+    sizes, loads, _ = np.abs([cycle_to(time_s) for time_s in times]).T
+    spread = min(np.ptp(size) / size.max() for size in (sizes, sizes / loads))
+    is_unsteady = spread > UNSTEADY and np.ptp(sizes) > max(ABOVE_NOISE * noise_a, UNSTEADY * NATURAL_RESIDUAL * load_a)
+    is_large = abs(residual_a) > NATURAL_RESIDUAL * load_a
+    return replace(found, residual_a=residual_a if is_large else 0j, is_unsteady=bool(is_unsteady))
 
 
 def feed_one_fault(ends: list[Standing]) -> bool:
@@ -81,7 +90,7 @@ def without_standing_fault(ends: dict[str, EndPhasors], is_slow: bool) -> dict[s
         ends = {key: EndPhasors(end.values * turn, end.sigma) for key, end in ends.items()}
     lead = ends[name]
     residual, added = lead.values[BEFORE, I].sum(), lead.superimposed[I].sum()
-    if abs(added) < UNSTEADY / 2 * abs(residual):
+    if abs(added) < UNSTEADY * abs(residual):
         return None
     phases = phases_of(classify(lead.superimposed[I]))
     share = residual / added if len(phases) == 1 else 0.0
@@ -95,13 +104,3 @@ def without_standing_fault(ends: dict[str, EndPhasors], is_slow: bool) -> dict[s
         sigma[BEFORE, I, phases] = np.hypot(sigma[BEFORE, I, phases], doubt_a)
         result[name] = EndPhasors(values, sigma)
     return result
-
-
-def _is_sudden(waves: Waveforms, frequency_hz: float, time_s: float) -> bool:
-    cycle_s = 1 / frequency_hz
-    around = waves.between(time_s - cycle_s, time_s + cycle_s)
-    earlier = around.delayed(1, frequency_hz)
-    if not earlier.size:
-        return True
-    change = np.abs(around.values[:, -earlier.shape[1] :] - earlier).reshape(2, -1).max(axis=1)
-    return bool((change > SUDDEN * np.abs(earlier).reshape(2, -1).max(axis=1))[[V, I]].any())

@@ -6,12 +6,23 @@ from functools import cached_property
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.detection import SHORTEST_STATE_CYCLES, Changes, find_changes, first_disturbance, usable_segments
+from faultcli.events.detection import (
+    FAULT_CURRENT_SHARE,
+    SHORTEST_STATE_CYCLES,
+    Changes,
+    find_changes,
+    first_disturbance,
+    usable_segments,
+)
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.standing import Standing, standing
+from faultcli.grid.route import Route
 from faultcli.records.terminal import Terminal
+from faultcli.signals.phasors import steady
 
 FLASHOVER_RISE = 1.5  # of the largest current
+MHO_RADIUS = 0.7  # of the line's impedance, about its middle: a zone that reaches 120 % and no load
+LOWEST_PRIMARY_V = 1000.0  # phase to earth; VT secondaries give 58 to 120 V
 CUT = 0.3  # of a phase's current: what is left of it once a pole at either end has opened
 
 
@@ -48,6 +59,17 @@ class Survey:
         before, after = self._around_the_change
         is_cut = after < CUT * before
         return bool(is_cut.sum() > 1 or (is_cut[before.argmax()] and not self.current_rises))
+
+    def starts_within(self, route: Route) -> bool:
+        """Whether a distance relay would see a three-phase fault on the line in the record's first cycle."""
+        first = self.first
+        phasors = steady(first.waves.between(0, 1 / first.frequency_hz), first.frequency_hz).phasors.reshape(2, 3)
+        volts, amperes = phasors
+        if np.abs(amperes).max() < FAULT_CURRENT_SHARE * np.abs(first.waves.values[3:]).max():
+            return False
+        reach = route.impedance_to(route.length_km)[1]
+        ohm = volts @ amperes.conj() / (np.vdot(amperes, amperes).real + 1e-30)
+        return bool(np.abs(volts).min() > LOWEST_PRIMARY_V and abs(ohm - reach / 2) < MHO_RADIUS * abs(reach))
 
     def at(self, time_s: float) -> Disturbance | None:
         """The disturbance that begins at a time in the first segment, if that has enough on both sides of it."""

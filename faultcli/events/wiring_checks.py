@@ -9,6 +9,7 @@ from faultcli.errors import UndeterminedError
 from faultcli.events.correction import Correction
 from faultcli.events.observation import LEAST_LOAD, Observation
 from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.events.survey import LOWEST_PRIMARY_V
 from faultcli.grid.line import Line
 from faultcli.notices import Notice
 from faultcli.records.naming import is_line_to_line
@@ -24,7 +25,6 @@ BALANCED = 0.12  # residual over positive sequence, once sizes are equal: angles
 SHAPED_VOLTAGE = 0.01  # of the voltage: a smaller superimposed one has the shape of the VTs' errors
 # Coherence of two three-phase patterns. Those of neighbouring fault types have 0.87, and those of other phases 0.5.
 ALIKE, UNLIKE = 0.96, 0.8
-LOWEST_PRIMARY_V = 1000.0  # phase to earth; VT secondaries give 58 to 120 V
 HIGH_VOLTAGE_V, HIGHEST_SECONDARY_A = 20e3, 50.0  # no fault at such a voltage draws so little from every end
 LOWEST_PRIMARY_OHM_PER_KM = 0.08  # a large cable's reactance
 KINDS = ("vt", "ct")  # by quantity, as the warnings' codes have them
@@ -61,7 +61,7 @@ def require_primary_currents(ends: Iterable[Observation]) -> None:
         recording, (volts, amperes) = end.recording, np.abs(end.phasors.values).max(axis=(0, 2))
         channel = recording.record.analog[(recording.wiring.currents or ())[0][0][1]]
         has_ratio = recording.end.ct_ratio or stated_ratio(channel, "current")
-        if has_ratio or volts < HIGH_VOLTAGE_V or amperes > HIGHEST_SECONDARY_A:
+        if has_ratio or end.disturbance.lasts_s or volts < HIGH_VOLTAGE_V or amperes > HIGHEST_SECONDARY_A:
             return
         sizes[end.name] = amperes
     name = max(sizes, key=lambda name: sizes[name])

@@ -52,19 +52,23 @@ def _observed(event: Event, recordings: list[Recording], filter_name: str) -> Ev
     surveys = {recording: survey_end(recording.segments, event.line.frequency_hz) for recording in recordings}
     feeding = [survey for recording, survey in surveys.items() if recording.name not in event.idle]
     standings = [survey.standing for survey in feeding]
-    is_standing = any(item.is_fault for item in standings) or feed_one_fault(standings)
-    in_fault = not is_standing and any(survey.first.starts_in_fault for survey in feeding)
+    in_fault = any(s.first.starts_in_fault or s.starts_within(event.line.main) for s in feeding)
     if in_fault and len(feeding) == 1:
         raise feeding[0].no_pre_fault
-    began_earlier = is_standing or in_fault
-    flashes_over = began_earlier and any(s.current_rises for s in feeding) and not any(s.breaker_opens for s in feeding)
+    is_standing = any(item.is_fault for item in standings) or feed_one_fault(standings)
+    flashes_over = (
+        any(item.is_unsteady or is_standing for item in standings)
+        and any(survey.current_rises for survey in feeding)
+        and not any(survey.breaker_opens for survey in feeding)
+    )
+    began_earlier = in_fault or is_standing or flashes_over
     if in_fault or (is_standing and not flashes_over):
         found = _before_the_change(surveys)
     else:
         found = _at_the_change(surveys, event.idle, began_earlier)
     is_fault = began_earlier or any(disturbance.is_fault for disturbance in found.values())
     event = replace(event, changed=bool(found), is_fault=is_fault, began_earlier=began_earlier)
-    if not is_fault and any(item.residual_a for item in standings):
+    if not (is_fault or found) and any(item.residual_a for item in standings):
         raise UndeterminedError("a steady residual current flows, from a fault that began earlier or from a faulty CT")
     if not found or (len(found) < len(recordings) and not is_fault):
         return event
@@ -75,7 +79,7 @@ def _observed(event: Event, recordings: list[Recording], filter_name: str) -> Ev
         phasors = (not in_fault and without_standing_fault(phasors, not flashes_over)) or {
             n: _whole(end) for n, end in phasors.items()
         }
-        event = event.warned(_EARLIER)
+        event = event.warned(_EARLIER) if in_fault or is_standing else event
     ends = {
         recording.name: Observation(recording, disturbance, measurement, phasors[recording.name])
         for (recording, disturbance), measurement in zip(found.items(), measurements, strict=True)

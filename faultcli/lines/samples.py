@@ -36,4 +36,5 @@ def aligned_samples(
             limits_s.append(repair.end_s)
         start_s = max(start_s, waves[name].start_s)
         end_s = min(end_s, waves[name].end_s, min(limits_s) - shift_s - OPENING_GUARD_CYCLES * cycle_s)
-    return Samples(waves, start_s, end_s, began_earlier, is_slow, repairs)
+    is_distorted = any(end.measurement.is_distorted for end in ends.values())
+    return Samples(waves, start_s, end_s, began_earlier, is_slow, repairs, is_distorted)

@@ -93,6 +93,10 @@ def _by_currents(event: Event) -> Zone:
 def _from_one_end(zone: Zone, event: Event) -> Zone:
     end = event.first
     if not event.is_fault:
+        if end.is_faint_earth_fault:
+            raise UndeterminedError(
+                "a small current flows from one phase to earth, too faint to be placed from one end"
+            )
         caveat = "; one end cannot tell that from a three-phase fault of high resistance"
         return replace(zone, by_currents=Verdict("no_fault", _NO_FAULT + caveat * (direction(end.phasors) == FORWARD)))
     if end.was_dead and event.began_earlier:

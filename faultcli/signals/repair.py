@@ -11,6 +11,7 @@ DISTORTED = 0.012  # of the peak, RMS: a current that a sinusoid and an offset f
 # Magnetising current grows e-fold over this share of the flux's swing. Soft and hard cores lie within the range.
 KNEE_WIDTHS = np.array([0.012, 0.02, 0.035, 0.06, 0.1, 0.17])
 EXPLAINED = 0.7  # of the distortion's energy, for the core to be its cause rather than ringing or an arc
+DEEPLY_DISTORTED = 0.35  # harmonics over the power frequency: a square wave, such as no arc's current is, has a third
 LEAST_LOSS = 0.03  # of the peak: a protection core's ordinary error stays below
 LEAST_SAMPLES = 14  # the fit has up to ten unknowns, and needs a few samples more to be judged by
 FLAT_WITHIN = 1e-3  # of the amplitude
@@ -52,6 +53,19 @@ def desaturated(window: Waveforms, frequency_hz: float) -> np.ndarray | None:
     # The flux is also at an extreme where the window begins, so the fault's own first transient can pass for a loss.
     settled = round(window.rate_hz / frequency_hz / 4)
     return current + loss if loss is not None and np.abs(loss[settled:]).max() > LEAST_LOSS * peak else None
+
+
+def distorted_currents(window: Waveforms, frequency_hz: float) -> np.ndarray:
+    """Which of three currents have far more of the second and third harmonics than the three voltages before them."""
+    if window.count * frequency_hz < 1.2 * window.rate_hz or window.rate_hz < 7 * frequency_hz:
+        return np.zeros(3, bool)
+    angles = 2 * math.pi * frequency_hz * window.time * np.arange(1, 4)[:, None]
+    basis = np.vstack([np.cos(angles), np.sin(angles), np.ones(window.count), window.time - window.time.mean()])
+    parts = np.linalg.solve(basis @ basis.T, basis @ window.values.T)
+    sizes = np.hypot(parts[:3], parts[3:6])
+    shares = np.hypot(sizes[1], sizes[2]) / (sizes[0] + 1e-30)
+    ringing = np.hypot(sizes[1, :3], sizes[2, :3]).max() / (sizes[0, :3].max() + 1e-30)
+    return (shares[3:] > max(DEEPLY_DISTORTED, 8 * ringing)) & (sizes[0, 3:] > 0.1 * sizes[0, 3:].max())
 
 
 def clipped_samples(window: Waveforms, frequency_hz: float) -> np.ndarray:

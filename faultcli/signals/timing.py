@@ -20,6 +20,11 @@ SMALLEST_BURST = 0.04  # ... if it is also this share of what the fault changed
 LEARNING_CYCLES = 0.3  # half a period of the slowest ringing
 BURST_DELAY_CYCLES = 0.2  # a change that starts from a zero crossing takes this long to show
 
+SUDDEN = 0.3  # of a phase's own peak, from one cycle to the next; a tree's current grows by a tenth
+PRELUDE = 0.1  # of the change that follows within two cycles
+SMALL_PHASE = 0.15  # of the largest of the three: a smaller phase is judged as if it had this size
+FLOWING = 0.5  # of a superimposed current's peak; what rings on after it has ended is less
+
 UNDEVELOPED = 0.25  # of the full size, after a whole cycle
 STILL_GROWING = 1.8  # from the first half cycle to the second; a steady ramp gives 2 or more
 GROWN = 0.7  # of the full size
@@ -49,7 +54,6 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
     background = QUIETEST_TO_USUAL * np.minimum(blocks[:, :1], np.sort(blocks)[:, blocks.shape[1] // 4, None])
     floor = np.maximum(background, 1e-4 * peak)
     above = (change > np.maximum(np.array(thresholds)[:, None] * peak, ABOVE_BACKGROUND * floor)).any(axis=0)
-    has_begun = (change > 2.2 * np.maximum(floor, 1e-3 * peak)).any(axis=0)
     above = ~moving_max(~above, 3 if per_cycle > 20 else 2)  # a spike lasts a sample or two
     hits = np.flatnonzero(above)
     found = []
@@ -57,11 +61,54 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
         following = above[first : first + int(per_cycle)]
         if np.count_nonzero(following) < min(max(3, per_cycle / 8), len(following) / 2):
             continue  # a switching surge
-        start = first
-        while start > 0 and has_begun[start - 1] and first - start < per_cycle / 2:
-            start -= 1
+        start = _foot(change, first, int(per_cycle / 2), np.maximum(floor, 1e-3 * peak))
         found.append(waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz)
     return found
+
+
+def sudden_change(waves: Waveforms, frequency_hz: float) -> float | None:
+    """When a phase first departs from its last cycle as only a flashover or an opening pole makes it, not a tree."""
+    waves = waves.decimated(frequency_hz, 32)
+    earlier, per_cycle = waves.delayed(1, frequency_hz), round(waves.rate_hz / frequency_hz)
+    count = earlier.shape[1]
+    if count <= per_cycle:
+        return None
+    size = np.maximum.accumulate(np.abs(earlier), axis=1)
+    size[:, :per_cycle] = size[:, per_cycle, None]
+    largest = size.reshape(-1, 3, count).max(axis=1).repeat(3, axis=0)
+    change = np.abs(waves.values[:, -count:] - earlier) / (np.maximum(size, SMALL_PHASE * largest) + 1e-30)
+    half = per_cycle // 2
+    recent = moving_max(
+        np.hstack([change[:, :half].max(axis=1, keepdims=True).repeat(3 * half, axis=1), change]), 2 * half
+    )
+    hits = np.flatnonzero(~moving_max((change < np.maximum(SUDDEN, NEW_BURST * recent[:, :count])).all(axis=0), 2))
+    if not len(hits):
+        return None
+    # A tree may take a step just before it flashes over. The flashover is what every end sees.
+    following = change[:, hits[0] : hits[0] + 2 * per_cycle].max(axis=0)
+    first = int(hits[0] + (following > PRELUDE * following.max()).argmax())
+    start = _foot(change, first, half, np.full((len(change), 1), SUDDEN / 10))
+    return waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz
+
+
+def _foot(change: np.ndarray, first: int, reach: int, least: np.ndarray) -> int:
+    """Go back from sample `first`, by `reach` at most, to where the change was no more than it had been before."""
+    earlier = change[:, max(0, first - 2 * reach) : max(0, first - reach)]
+    usual = np.maximum(least, earlier.mean(axis=1, keepdims=True)) if earlier.size else least
+    start = max(0, first - reach)
+    quiet = np.flatnonzero((change[:, start:first] <= 2.2 * usual).all(axis=0))
+    return start + int(quiet[-1]) + 1 if len(quiet) else start
+
+
+def self_clearing(superimposed: Waveforms, frequency_hz: float) -> float | None:
+    """How long [s] a superimposed current flows from its inception, if it ends by itself well within the waveform."""
+    size, per_cycle = np.abs(superimposed.values).max(axis=0, initial=0), superimposed.rate_hz / frequency_hz
+    flowing = np.flatnonzero(size > FLOWING * size.max(initial=0))
+    if not len(flowing) or len(size) - flowing[-1] < 1.5 * per_cycle:
+        return None
+    if size[flowing[-1] + math.ceil(per_cycle / 2) :].max() > FLOWING / 2 * size.max():
+        return None
+    return superimposed.start_s + flowing[-1] / superimposed.rate_hz
 
 
 def growth_time(change: Waveforms, frequency_hz: float) -> float:

@@ -18,7 +18,7 @@ import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import BEFORE, DURING, I, V
-from faultcli.locators.estimate import Estimate
+from faultcli.locators.estimate import Z_95, Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import interval, propagate
 from faultcli.signals.fault_type import loop_weights
@@ -91,4 +91,8 @@ def polarised_estimate(
     effects = (power(propagated.values + small * sensitivities) - at_root).imag / small
     angle_error = math.hypot(angle_sigma_rad, USUAL_FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
     sigma_km = math.hypot(*effects[:-1].tolist(), angle_error) / (abs(effects[-1]) + 1e-30)
-    return Estimate(km, interval(route, km, math.hypot(sigma_km, spread_km)))
+    low, high = interval(route, km, math.hypot(sigma_km, spread_km))
+    # The distance is an impedance over the line's. A line that has a fifth less puts the fault a quarter further.
+    shortfall = Z_95 * float(np.linalg.norm(effects[-1 - len(propagated.line_errors) : -1])) * math.sqrt(2)
+    share = min(shortfall / (abs(effects[-1]) * max(km, 1e-3) + 1e-30), 0.5)
+    return Estimate(km, (low, high + max(km, 0.0) * share**2 / (1 - share)))

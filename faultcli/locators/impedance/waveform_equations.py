@@ -61,6 +61,7 @@ class Samples:
     began_earlier: bool = False  # the fault's current flows from the start
     is_slow: bool = False  # it only grows, with no sudden change
     repairs: Mapping[str, Waveforms] = field(default_factory=dict)  # what saturation or clipping may have taken
+    is_distorted: bool = False  # a current is beyond repair
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,8 @@ def solve_waveforms(route: Route, samples: Samples, faulted: list[int], km: floa
 class _Equations:
     def __init__(self, route: Route, samples: Samples, faulted: list[int]) -> None:
         cycle_s, names = 1 / route.frequency_hz, (route.start.name, route.stop.name)
+        if samples.is_distorted:
+            raise UndeterminedError("a CT is saturated beyond repair")
         if samples.end_s < SHORTEST_FAULT_CYCLES * cycle_s:
             raise UndeterminedError(f"the fault lasts only {max(samples.end_s, 0) / cycle_s:.1f} cycles")
         # Half a bell is lost at the window's end, so a short fault needs a short bell.
