@@ -89,8 +89,9 @@ def locate(
     for name, _ in named:
         if name not in line.ends:
             raise UsageError(f"--end {name}: the line has no such end; its ends are {', '.join(line.ends)}")
-    if actual is not None and actual > line.length_km:
-        raise UsageError(f"--actual {actual:g} is beyond the line's {line.length_km:g} km")
+    longest_km = max(line.route(LOCAL, name).length_km for name in line.ends if name != LOCAL)
+    if actual is not None and actual > longest_km:
+        raise UsageError(f"--actual {actual:g} is beyond the line's {longest_km:g} km")
     records = [(end, read_record(path, **reading)) for end, path in given]
     location = locate_ends(by_end(records), line, method=method, filter=filter_name, actual_km=actual, circuit=circuit)
     location = replace(location, warnings=(*notices, *location.warnings))

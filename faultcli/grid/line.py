@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from faultcli.grid.parts import LOCAL, REMOTE, End, Section, Tolerances, Tower
+from faultcli.grid.parts import LOCAL, REMOTE, Capacitor, End, Section, Tolerances, Tower
 from faultcli.grid.route import Route, Tee
 
 _TEE = End("tee")  # where a route stops that leads to no end
@@ -19,7 +19,7 @@ class Tap:
     end: End
     at_km: float
     sections: tuple[Section, ...]
-    towers: tuple[Tower, ...] = ()
+    towers: tuple[Tower, ...] = ()  # like all distances, their chainage counts from the local end
 
 
 class Place(NamedTuple):
@@ -40,6 +40,7 @@ class Line:
     local: End = field(default_factory=lambda: End(LOCAL))
     remote: End = field(default_factory=lambda: End(REMOTE))
     taps: tuple[Tap, ...] = ()
+    capacitors: tuple[Capacitor, ...] = ()  # on the main line
     tolerances: Tolerances = field(default_factory=Tolerances)
     towers: tuple[Tower, ...] = ()
     files: tuple[Path, ...] = ()  # that it was read from
@@ -96,16 +97,29 @@ class Line:
         """The line when the grid runs off its nominal frequency."""
         scale = frequency_hz / self.frequency_hz
 
+        def at(z: complex) -> complex:
+            return complex(z.real, z.imag * scale)
+
         def scaled(sections: tuple[Section, ...]) -> tuple[Section, ...]:
-            return tuple(
-                replace(s, z1=complex(s.z1.real, s.z1.imag * scale), z0=complex(s.z0.real, s.z0.imag * scale))
-                for s in sections
-            )
+            return tuple(replace(s, z1=at(s.z1), z0=at(s.z0), z0m=at(s.z0m)) for s in sections)
 
         if scale == 1:
             return self
         taps = tuple(replace(tap, sections=scaled(tap.sections)) for tap in self.taps)
         return replace(self, sections=scaled(self.sections), taps=taps, frequency_hz=frequency_hz)
+
+    def with_end(self, end: End) -> "Line":
+        """The line with the end of that name replaced."""
+        taps = tuple(replace(tap, end=end) if tap.end.name == end.name else tap for tap in self.taps)
+        local, remote = (end if own.name == end.name else own for own in (self.local, self.remote))
+        return replace(self, local=local, remote=remote, taps=taps)
+
+    def towers_to(self, place: Place) -> tuple[Tower, ...]:
+        """Those on the way from the local end through a place, to the end beyond it."""
+        if place.branch is None:
+            return self.towers
+        tap = self._taps[place.branch]
+        return (*(tower for tower in self.towers if tower.km <= tap.at_km), *tap.towers)
 
     def tolerating(self, **tolerances: float) -> "Line":
         """The line with some of its tolerances replaced."""
@@ -131,23 +145,33 @@ class Line:
 
     def _route(self, start: str, stop: str) -> Route:
         start_km, stop_km = self._tee_km(start), self._tee_km(stop)
-        if start_km > stop_km:
+        if start_km > stop_km or start == REMOTE:
             return self.route(stop, start).reversed
         others = [tap for tap in self.taps if tap.end.name not in (start, stop)]
-        inner = self._along(start_km, stop_km, [tap for tap in others if start_km <= tap.at_km <= stop_km])
+        # A bank at a tee lies on the local side of it.
+        banks = [b for b in self.capacitors if (start == LOCAL or start_km < b.km) and b.km <= stop_km]
+        inner = self._along(start_km, stop_km, [tap for tap in others if start_km <= tap.at_km <= stop_km], banks)
         lead_km = self._spur_km(start)
         tees = [Tee(lead_km + tee.km, tee.route) for tee in inner.tees]
         if start != LOCAL:
-            behind = self._along(0.0, start_km, [tap for tap in others if tap.at_km < start_km])
+            banks = [bank for bank in self.capacitors if bank.km <= start_km]
+            behind = self._along(0.0, start_km, [tap for tap in others if tap.at_km < start_km], banks)
             tees.insert(0, Tee(lead_km, replace(behind, start=self.local)))
         if stop != REMOTE:
-            beyond = self._along(stop_km, self.length_km, [tap for tap in others if tap.at_km > stop_km])
+            banks = [bank for bank in self.capacitors if bank.km > stop_km]
+            beyond = self._along(stop_km, self.length_km, [tap for tap in others if tap.at_km > stop_km], banks)
             tees.append(Tee(lead_km + stop_km - start_km, replace(beyond, stop=self.remote).reversed))
-        sections = (*self._spur(start)[::-1], *inner.sections, *self._spur(stop))
-        return replace(inner, sections=sections, start=self.ends[start], stop=self.ends[stop], tees=tuple(tees))
+        return replace(
+            inner,
+            sections=(*self._spur(start)[::-1], *inner.sections, *self._spur(stop)),
+            start=self.ends[start],
+            stop=self.ends[stop],
+            tees=tuple(tees),
+            capacitors=tuple(Capacitor(lead_km + bank.km, bank.x_ohm) for bank in inner.capacitors),
+        )
 
-    def _along(self, from_km: float, to_km: float, taps: list[Tap]) -> Route:
-        """A part of the main line, with these taps on it."""
+    def _along(self, from_km: float, to_km: float, taps: list[Tap], banks: list[Capacitor]) -> Route:
+        """A part of the main line, with these taps and banks on it."""
         sections, edge_km = [], 0.0
         for section in self.sections:
             length_km = min(edge_km + section.length_km, to_km) - max(edge_km, from_km)
@@ -159,4 +183,5 @@ class Line:
             Tee(tap.at_km - from_km, Route(tap.sections[::-1], self.frequency_hz, tap.end, _TEE, self.tolerances))
             for tap in sorted(taps, key=lambda tap: tap.at_km)
         )
-        return Route(tuple(sections), self.frequency_hz, _TEE, _TEE, self.tolerances, tees)
+        capacitors = tuple(Capacitor(bank.km - from_km, bank.x_ohm) for bank in sorted(banks, key=lambda b: b.km))
+        return Route(tuple(sections), self.frequency_hz, _TEE, _TEE, self.tolerances, tees, capacitors)

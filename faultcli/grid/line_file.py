@@ -2,19 +2,21 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field, structs
 
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
-from faultcli.grid.line import Line
-from faultcli.grid.parts import KM_PER_MILE, LIGHT_KM_PER_S, LOCAL, REMOTE, End, Section, Tolerances
+from faultcli.grid.line import Line, Tap
+from faultcli.grid.parts import KM_PER_MILE, LIGHT_KM_PER_S, LOCAL, REMOTE, Capacitor, End, Section, Tolerances
 from faultcli.grid.towers import read_towers
 
 TYPICAL_SOURCE_ANGLE_DEG = 85.0
+NO_SPUR_KM = 0.001  # for a tap whose transformer stands at the tee
 MOST_OHM_PER_KM = 5.0  # thin steel wire has about 4
 MAX_ELECTRICAL_LENGTH_RAD = math.pi  # half a wave is 3,000 km at 50 Hz: past it, a unit must be wrong
 
@@ -38,6 +40,9 @@ class EndTable(Table):
     source_z1_deg: Angle = TYPICAL_SOURCE_ANGLE_DEG
     source_z0_ohm: Positive | None = None
     source_z0_deg: Angle = TYPICAL_SOURCE_ANGLE_DEG
+    reactor_x_ohm: Annotated[float, Meta(ge=10, le=1e6)] | None = None
+    parallel_residual_current: str | int | None = None
+    parallel_currents: Phases | None = None
 
 
 class SectionTable(Table):
@@ -57,6 +62,10 @@ class SectionTable(Table):
     x0_ohm_per_mi: Positive | None = None
     c1_nf_per_mi: NonNegative | None = None
     c0_nf_per_mi: NonNegative | None = None
+    r0m_ohm_per_km: NonNegative | None = None
+    x0m_ohm_per_km: NonNegative | None = None
+    r0m_ohm_per_mi: NonNegative | None = None
+    x0m_ohm_per_mi: NonNegative | None = None
     z1_ohm: Positive | None = None
     z1_secondary_ohm: Positive | None = None
     z1_deg: Angle | None = None
@@ -66,6 +75,20 @@ class SectionTable(Table):
     ct_ratio: Positive | None = None
     vt_ratio: Positive | None = None
     wave_speed_km_per_s: Speed | None = None
+
+
+class TapTable(EndTable, kw_only=True):
+    name: Annotated[str, Meta(min_length=1)]
+    at_km: NonNegative | None = None
+    at_mi: NonNegative | None = None
+    towers: str | None = None
+    section: tuple[SectionTable, ...] = ()
+
+
+class CapacitorTable(Table, kw_only=True):
+    at_km: NonNegative | None = None
+    at_mi: NonNegative | None = None
+    x_ohm: Positive
 
 
 class ToleranceTable(Table):
@@ -85,6 +108,8 @@ class LineTable(Table, kw_only=True):
     remote: EndTable = field(default_factory=EndTable)
     tolerance: ToleranceTable = field(default_factory=ToleranceTable)
     section: Annotated[tuple[SectionTable, ...], Meta(min_length=1)]
+    capacitor: tuple[CapacitorTable, ...] = ()
+    tap: tuple[TapTable, ...] = ()
 
 
 def read_line(path: str | Path) -> Line:
@@ -92,9 +117,23 @@ def read_line(path: str | Path) -> Line:
     path = Path(path)
     table = load_toml(path, LineTable)
     try:
-        sections = build_sections(table.section)
+        line = _line(table, path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    files, towers, taps = [path], line.towers, list(line.taps)
+    if table.towers:
+        files.append(path.parent / table.towers)
+        towers = read_towers(files[-1], line.length_km)
+    for k, (tap, stated) in enumerate(zip(line.taps, table.tap, strict=True)):
+        if stated.towers:
+            files.append(path.parent / stated.towers)
+            listed = read_towers(files[-1], sum(section.length_km for section in tap.sections))
+            taps[k] = replace(tap, towers=tuple(replace(tower, km=tap.at_km + tower.km) for tower in listed))
+    return replace(line, towers=towers, taps=tuple(taps), files=tuple(files))
+
+
+def _line(table: LineTable, path: Path) -> Line:
+    sections = build_sections(table.section)
     stated = {key.removesuffix("_percent"): value for key, value in structs.asdict(table.tolerance).items()}
     line = Line(
         sections=sections,
@@ -103,24 +142,72 @@ def read_line(path: str | Path) -> Line:
         name=table.name or path.stem,
         local=_end(LOCAL, table.local),
         remote=_end(REMOTE, table.remote),
+        taps=build_taps([(_end(tap.name, tap), tap) for tap in table.tap], sections),
+        capacitors=build_capacitors(table.capacitor, sections),
         tolerances=Tolerances(**{key: value / 100 for key, value in stated.items() if value is not None}),
     )
-    if (abs(line.main.z * line.main.y) ** 0.5 @ line.main.lengths_to(line.length_km)).max() > MAX_ELECTRICAL_LENGTH_RAD:
-        raise InputError(f"{path}: the line is over half a wave long; check the units of its length, x and c keys")
-    if not table.towers:
-        return replace(line, files=(path,))
-    towers_path = path.parent / table.towers
-    return replace(line, towers=read_towers(towers_path, line.length_km), files=(path, towers_path))
+    main = line.main
+    if (abs(main.z * main.y) ** 0.5 @ main.lengths_to(line.length_km)).max() > MAX_ELECTRICAL_LENGTH_RAD:
+        raise InputError("the line is over half a wave long; check the units of its length, x and c keys")
+    for end in line.ends.values():
+        if end.parallel and not line.route(end.name).is_double:
+            raise InputError(
+                f"{end.name}: the other circuit's current needs x0m_ohm_per_km in the sections that it shares"
+            )
+    return line
 
 
-def build_sections(tables: tuple[SectionTable, ...]) -> tuple[Section, ...]:
+def build_sections(tables: tuple[SectionTable, ...], name: str = "line") -> tuple[Section, ...]:
+    """`name` is that of the whole, which a lone section takes."""
     sections = []
     for number, table in enumerate(tables, 1):
+        numbered = f"section {number}" if name == "line" else f"{name} section {number}"
         try:
-            sections.append(_section(table, "line" if len(tables) == 1 else f"section {number}"))
+            sections.append(_section(table, name if len(tables) == 1 else numbered))
         except InputError as error:
             raise InputError(f"section {number}: {error}") from None
     return tuple(sections)
+
+
+def build_taps(taps: Sequence[tuple[End, Any]], main: tuple[Section, ...]) -> tuple[Tap, ...]:
+    """Each is an end and a table with `at_km`, `at_mi` and `section`."""
+    names, built = [LOCAL, REMOTE], []
+    for number, (end, table) in enumerate(taps, 1):
+        try:
+            if end.name.casefold() in names:
+                raise InputError(f"name: the line has an end called {end.name!r} already")
+            at_km = _place(table, main)
+            if not 0 < at_km < sum(section.length_km for section in main):
+                raise InputError("at_km: a tap lies between the ends, not at one")
+            stub = replace(main[0], name=end.name, length_km=NO_SPUR_KM, z0m=0j)
+            built.append(Tap(end, at_km, build_sections(table.section, end.name) or (stub,)))
+        except InputError as error:
+            raise InputError(f"tap {number}: {error}") from None
+        names.append(end.name.casefold())
+    return tuple(built)
+
+
+def build_capacitors(tables: Sequence[Any], main: tuple[Section, ...]) -> tuple[Capacitor, ...]:
+    """From tables with `at_km`, `at_mi` and `x_ohm`."""
+    banks = []
+    for number, table in enumerate(tables, 1):
+        try:
+            banks.append(Capacitor(_place(table, main), table.x_ohm))
+        except InputError as error:
+            raise InputError(f"capacitor {number}: {error}") from None
+    x1_ohm = sum(section.z1.imag * section.length_km for section in main)
+    if sum(bank.x_ohm for bank in banks) > x1_ohm:
+        raise InputError(f"capacitor: x_ohm adds up to more than the line's own reactance of {x1_ohm:.3g} Ω")
+    return tuple(banks)
+
+
+def _place(table: Table, main: tuple[Section, ...]) -> float:
+    km, length_km = either(table, "at_km", "at_mi", KM_PER_MILE), sum(section.length_km for section in main)
+    if km is None:
+        raise InputError("the key 'at_km' is missing")
+    if km > length_km + NO_SPUR_KM:
+        raise InputError(f"at_km: {km:g} km is beyond the line's {length_km:g} km")
+    return min(km, length_km)
 
 
 def polar(magnitude: float, degrees: float) -> complex:
@@ -128,6 +215,9 @@ def polar(magnitude: float, degrees: float) -> complex:
 
 
 def _end(name: str, table: EndTable) -> End:
+    if table.parallel_currents and table.parallel_residual_current is not None:
+        raise InputError(f"{name}: give parallel_residual_current or parallel_currents, not both")
+    residual = table.parallel_residual_current
     return End(
         name=name,
         station=table.station,
@@ -139,6 +229,8 @@ def _end(name: str, table: EndTable) -> End:
         ct_delay_s=None if table.ct_delay_us is None else table.ct_delay_us * 1e-6,
         source_z1=polar(table.source_z1_ohm, table.source_z1_deg) if table.source_z1_ohm else None,
         source_z0=polar(table.source_z0_ohm, table.source_z0_deg) if table.source_z0_ohm else None,
+        reactor_ohm=table.reactor_x_ohm,
+        parallel=table.parallel_currents if residual is None else (residual,),
     )
 
 
@@ -155,6 +247,9 @@ def _section(table: SectionTable, default_name: str) -> Section:
             f"z1 is {abs(z1):.3g} Ω/km and z0 {abs(z0):.3g} Ω/km, which no line has; "
             "the ohms of a whole section go in z1_ohm and z0_ohm"
         )
+    z0m = complex(_per_km(table, "r0m_ohm") or 0.0, _per_km(table, "x0m_ohm") or 0.0)
+    if z0m and not 0 < z0m.imag < z0.imag:
+        raise InputError(f"x0m_ohm_per_km must lie between 0 and x0, which is {z0.imag:.3g} Ω/km")
     return Section(
         name=table.name or default_name,
         length_km=length,
@@ -164,6 +259,7 @@ def _section(table: SectionTable, default_name: str) -> Section:
         c0=c0 * 1e-9,
         kind=table.kind,
         wave_speed_km_per_s=table.wave_speed_km_per_s,
+        z0m=z0m,
     )
 
 

@@ -24,6 +24,15 @@ class Section:
     c0: float = 0.0
     kind: str = "overhead"
     wave_speed_km_per_s: float | None = None
+    z0m: complex = 0j  # zero-sequence mutual impedance to the other circuit of a double line
+
+
+@dataclass(frozen=True)
+class Capacitor:
+    """A series bank between the ends' VTs. Its varistor or gap makes it anything down to zero during a fault."""
+
+    km: float
+    x_ohm: float  # rated
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,8 @@ class End:
     source_z1: complex | None = None
     source_z0: complex | None = None
     reactor_ohm: float | None = None  # per phase, of a shunt reactor on the line's side of the CTs
+    parallel: tuple[ChannelName, ...] | None = None  # the other circuit's residual current, or its three phases
+    load_siemens: float | None = None  # of an end without a record, once the analysis has found it to be a load
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,20 @@ Each symmetrical component obeys this by itself, since the sections are taken to
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from faultcli.grid.parts import LIGHT_KM_PER_S, LOCAL, REMOTE, TYPICAL_SPEED_KM_PER_S, End, Section, Tolerances
+from faultcli.grid.parts import (
+    LIGHT_KM_PER_S,
+    LOCAL,
+    REMOTE,
+    TYPICAL_SPEED_KM_PER_S,
+    Capacitor,
+    End,
+    Section,
+    Tolerances,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,16 @@ class Tee:
 
     km: float
     route: "Route"
+
+
+@dataclass(frozen=True)
+class Span:
+    """A part of a route with no tee or capacitor in it, and the way to it from each end, with those that it passes."""
+
+    low_km: float
+    high_km: float
+    near: "Route"
+    far: "Route"
 
 
 @dataclass(frozen=True)
@@ -35,6 +55,7 @@ class Route:
     stop: End = field(default_factory=lambda: End(REMOTE))
     tolerances: Tolerances = field(default_factory=Tolerances)
     tees: tuple[Tee, ...] = ()
+    capacitors: tuple[Capacitor, ...] = ()  # like the tees, in order from the start
 
     @cached_property
     def edges_km(self) -> np.ndarray:
@@ -49,7 +70,47 @@ class Route:
     def reversed(self) -> "Route":
         """The same route from its other end."""
         tees = tuple(Tee(self.length_km - tee.km, tee.route) for tee in self.tees[::-1])
-        return replace(self, sections=self.sections[::-1], start=self.stop, stop=self.start, tees=tees)
+        capacitors = tuple(Capacitor(self.length_km - bank.km, bank.x_ohm) for bank in self.capacitors[::-1])
+        return replace(
+            self, sections=self.sections[::-1], start=self.stop, stop=self.start, tees=tees, capacitors=capacitors
+        )
+
+    @cached_property
+    def spans(self) -> tuple["Span", ...]:
+        """The parts into which the tees and the capacitors cut the route."""
+        cuts = sorted({0.0, self.length_km, *(item.km for item in self.elements)})
+        if not self.elements:
+            return (Span(0.0, self.length_km, self, self.reversed),)
+        return tuple(
+            Span(low, high, self.up_to((low + high) / 2), self.reversed.up_to(self.length_km - (low + high) / 2))
+            for low, high in pairwise(cuts)
+            if high - low > 1e-6
+        )
+
+    @cached_property
+    def elements(self) -> tuple[Tee | Capacitor, ...]:
+        both: list[Tee | Capacitor] = [*self.tees, *self.capacitors]
+        return tuple(sorted(both, key=lambda item: item.km))
+
+    def up_to(self, km: float) -> "Route":
+        """The route without the tees and capacitors from a point on."""
+        if all(item.km < km for item in self.elements):
+            return self
+        tees = tuple(tee for tee in self.tees if tee.km < km)
+        return replace(self, tees=tees, capacitors=tuple(bank for bank in self.capacitors if bank.km < km))
+
+    @cached_property
+    def end_names(self) -> tuple[str, ...]:
+        """The start's, and those of all that hangs from the tees."""
+        return (self.start.name, *(name for tee in self.tees for name in tee.route.end_names))
+
+    @cached_property
+    def is_double(self) -> bool:
+        return any(section.z0m for section in self.sections)
+
+    def mutual_to(self, km: np.ndarray | float) -> np.ndarray:
+        """The zero-sequence mutual impedance [ohm] from the start to each point."""
+        return np.interp(km, self.edges_km, np.cumsum([0, *(s.z0m * s.length_km for s in self.sections)]))
 
     @property
     def is_mixed(self) -> bool:

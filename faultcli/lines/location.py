@@ -24,6 +24,7 @@ class MethodResult:
     fault_resistance_ohm: float | None = None
     error_km: float | None = None
     error_percent: float | None = None
+    branch: str | None = None
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,35 @@ class SectionSummary:
 
 
 @dataclass(frozen=True)
+class TapSummary:
+    name: str
+    at_km: float
+    length_km: float
+    sections: tuple[SectionSummary, ...]  # from the tee
+    station: str | None = None
+
+
+@dataclass(frozen=True)
+class CapacitorSummary:
+    at_km: float
+    x_ohm: float
+
+
+@dataclass(frozen=True)
+class CapacitorSide:
+    at_km: float  # of the bank
+    side: Literal["local", "remote"] | None  # on which the fault is; None if the interval spans the bank
+
+
+@dataclass(frozen=True)
 class LineSummary:
     name: str
     length_km: float
     sections: tuple[SectionSummary, ...]
     local_station: str | None = None  # as the line file has them
     remote_station: str | None = None
+    taps: tuple[TapSummary, ...] = ()
+    capacitors: tuple[CapacitorSummary, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,6 +84,7 @@ class EndSummary:
     poles_open_s: tuple[float | None, ...] | None = None  # after the inception, for phases A, B and C
     first_front_time: str | None = None  # by this end's clock, less the CT cable's delay
     wave_mode: str | None = None
+    clock_offset_s: float | None = None  # how far its clock is ahead of the first end's, by the waveforms
 
 
 @dataclass(frozen=True)
@@ -94,4 +119,7 @@ class Location:
     fronts: tuple[NamedFront, ...] = ()
     ends: tuple[EndSummary, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    branch: str | None = None  # the tap that the fault is on; `distance_km` is then the length of the way to it
+    possible_branches: tuple[str, ...] = ()  # other ends whose part of the line the fault may be on instead
+    capacitor_sides: tuple[CapacitorSide, ...] = ()
     _evidence: Any = field(default=None, repr=False, compare=False)  # what the pictures draw

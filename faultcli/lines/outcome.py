@@ -22,6 +22,7 @@ class Outcome:
     candidates_km: tuple[float, ...] = ()
     fronts: tuple[NamedFront, ...] = ()
     branch: str | None = None
+    possible_branches: tuple[str, ...] = ()
     is_reclose: bool = False  # measured when the line was closed onto the fault again
 
 

@@ -12,12 +12,21 @@ from faultcli.events.observation import Observation
 from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.events.recording import Recording
 from faultcli.grid.line import Line, Place
-from faultcli.grid.parts import KM_PER_MILE
+from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE, Section
 from faultcli.grid.stations import is_other_station
 from faultcli.lines.choice import Choice
 from faultcli.lines.ends import Ends
 from faultcli.lines.event import Event
-from faultcli.lines.location import EndSummary, LineSummary, Location, MethodResult, SectionSummary
+from faultcli.lines.location import (
+    CapacitorSide,
+    CapacitorSummary,
+    EndSummary,
+    LineSummary,
+    Location,
+    MethodResult,
+    SectionSummary,
+    TapSummary,
+)
 from faultcli.lines.outcome import Outcome
 from faultcli.lines.zone import Zone
 from faultcli.notices import Notice
@@ -41,20 +50,24 @@ class Evidence:
 def summarise(evidence: Evidence, actual_km: float | None) -> Location:
     line, zone, choice = evidence.ends.line, evidence.zone, evidence.choice
     outcome, estimate = choice.outcome, choice.outcome.estimate
+    place = Place(estimate.distance_km, outcome.branch) if estimate else None
     best = _result(outcome, line, actual_km)
     # Waves say nothing of the resistance, and their clock offset is the finer one.
     estimates = [item.estimate for item in (outcome, *choice.consulted) if estimate and item.estimate]
-    offsets_s = [*(item.clock_offset_s for item in estimates if item.clock_offset_s is not None), *zone.clock_offsets_s]
+    offsets_s = [
+        *(item.clock_offset_s for item in estimates if item.clock_offset_s is not None),
+        *zone.clock_offsets_s.values(),
+    ]
     location = Location(
         status=outcome.status,
         line=summarise_line(line),
         reason=outcome.reason,
         distance_km=best.distance_km,
-        distance_from_remote_km=line.length_km - estimate.distance_km if estimate else None,
+        distance_from_remote_km=_from_remote(line, place) if place else None,
         interval_km=best.interval_km,
         candidates_km=best.candidates_km,
         fault_type=zone.fault_type and relabelled(zone.fault_type, evidence.event.first.correction.labels),
-        region=line.section_at(Place(estimate.distance_km, outcome.branch)).name if estimate else None,
+        region=line.section_at(place).name if place else None,
         method=outcome.method if choice.is_named or estimate or outcome.fronts else None,
         method_reason=choice.why,
         error_km=best.error_km,
@@ -66,14 +79,25 @@ def summarise(evidence: Evidence, actual_km: float | None) -> Location:
         fronts=outcome.fronts,
         ends=tuple(_end(recording, evidence) for recording in evidence.ends.all),
         warnings=tuple(dict.fromkeys([*zone.warnings, *(estimate.warnings if estimate else ()), *choice.warnings])),
+        branch=outcome.branch,
+        possible_branches=outcome.possible_branches,
+        capacitor_sides=_capacitor_sides(line, outcome),
         _evidence=evidence,
     )
     return _with_places(_with_timing(location, evidence.event, zone.fault_type), line)
 
 
 def summarise_line(line: Line) -> LineSummary:
-    sections = tuple(SectionSummary(s.name, s.kind, s.length_km) for s in line.sections)
-    return LineSummary(line.name, line.length_km, sections, line.local.station, line.remote.station)
+    def listed(sections: tuple[Section, ...]) -> tuple[SectionSummary, ...]:
+        return tuple(SectionSummary(s.name, s.kind, s.length_km) for s in sections)
+
+    taps = tuple(
+        TapSummary(t.end.name, t.at_km, sum(s.length_km for s in t.sections), listed(t.sections), t.end.station)
+        for t in line.taps
+    )
+    banks = tuple(CapacitorSummary(bank.km, bank.x_ohm) for bank in line.capacitors)
+    stations = (line.local.station, line.remote.station)
+    return LineSummary(line.name, line.length_km, listed(line.sections), *stations, taps, banks)
 
 
 def _result(outcome: Outcome, line: Line, actual_km: float | None) -> MethodResult:
@@ -89,6 +113,22 @@ def _result(outcome: Outcome, line: Line, actual_km: float | None) -> MethodResu
         fault_resistance_ohm=estimate.resistance_ohm,
         error_km=error_km,
         error_percent=None if error_km is None else 100 * error_km / line.length_km,
+        branch=outcome.branch,
+    )
+
+
+def _from_remote(line: Line, place: Place) -> float:
+    return line.distance(line.route(REMOTE, place.branch or LOCAL), place)
+
+
+def _capacitor_sides(line: Line, outcome: Outcome) -> tuple[CapacitorSide, ...]:
+    if outcome.estimate is None:
+        return ()
+    route = line.route(LOCAL, outcome.branch or REMOTE)
+    low, high = (line.distance(line.main, line.place(route, km)) for km in outcome.estimate.interval_km)
+    return tuple(
+        CapacitorSide(bank.km, "remote" if low >= bank.km and high > bank.km else "local" if high <= bank.km else None)
+        for bank in line.capacitors
     )
 
 
@@ -99,7 +139,9 @@ def _end(recording: Recording, evidence: Evidence) -> EndSummary:
     summary = EndSummary(recording.name, record.source, station, next(names), next(names))
     observed = evidence.event.ends.get(recording.name)
     if observed and observed.recording.record is record:
-        summary = _with_phasors(summary, observed)
+        summary = replace(
+            _with_phasors(summary, observed), clock_offset_s=evidence.zone.clock_offsets_s.get(recording.name)
+        )
     seen = evidence.fronts and evidence.fronts.seen.get(recording.name)
     if seen and seen.recording.record is record:
         time = record.clock_time((seen.waves.arrival_ns - record.start_utc_ns) / 1e9, digits=9)
@@ -155,7 +197,8 @@ def _with_timing(location: Location, event: Event, fault_type: str | None) -> Lo
 
 def _with_places(location: Location, line: Line) -> Location:
     """Add the distance in miles, and by the tower list."""
-    km, towers = location.distance_km, line.towers
+    km = location.distance_km
+    towers = line.towers_to(Place(km or 0.0, location.branch))
     if km is None or location.interval_km is None:
         return location
     low, high = location.interval_km

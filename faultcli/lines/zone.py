@@ -1,6 +1,6 @@
 """The fourth step: whether there is a fault, and whether it is on the line. Only this module says "external"."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class Zone:
     fault_type: str | None = None  # by the corrected phase labels
     fault_current_a: float | None = None  # from all ends together
     rivals_km: tuple[float, ...] = ()  # places that other readings of the data give
-    clock_offsets_s: tuple[float, ...] = ()  # of the ends after the first
+    clock_offsets_s: dict[str, float] = field(default_factory=dict)  # of the ends after the first
     warnings: tuple[Notice, ...] = ()
 
     @property
@@ -127,7 +127,7 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
         return replace(zone, by_currents=Verdict("no_fault", _NO_FAULT))
     clocks_s = clock_offsets(event)
     offsets_s = comparable(event, clocks_s)
-    zone = replace(zone, clock_offsets_s=tuple(offsets_s.values()))
+    zone = replace(zone, clock_offsets_s=offsets_s)
     samples = aligned_samples(event.ends, found.shifts_rad, event.line, event.began_earlier)
     fault = PhasorEvent(found.route, found.fault_type(event.is_saturated), found.aligned, clocks_s, samples=samples)
     reverse = [name for name, end in event.phasors.items() if not end.was_dead and direction(end) == REVERSE]
