@@ -14,7 +14,7 @@ from faultcli.locators import table as locators
 from faultcli.signals.fault_type import FAULT_TYPES
 
 BASELINE_TOLERANCE_PERCENT = 0.1  # of the line: far below any interval, and far above arithmetic's noise
-_LINE_KEYS, _NETWORK_KEYS = ("distance_km", "fault_type", "region"), ("feeder", "phase")
+_LINE_KEYS, _NETWORK_KEYS = ("distance_km", "fault_type", "region", "branch"), ("feeder", "phase")
 
 
 class Expectation(Table):
@@ -24,6 +24,7 @@ class Expectation(Table):
     tolerance_percent: NonNegative | None = None
     fault_type: str | None = None
     region: str | None = None
+    branch: str | None = None  # a tap's name, or "" for the main line
     feeder: str | None = None
     phase: Literal["A", "B", "C"] | None = None
 
@@ -35,7 +36,7 @@ class Expectation(Table):
 class Case(Table, kw_only=True):
     name: str
     records: Annotated[tuple[str, ...], Meta(min_length=1)]
-    ends: tuple[str, ...] | None = None  # of each record; by default the first is local and the second remote
+    ends: tuple[str, ...] | None = None  # of each record, which may be a tap's; by default local and then remote
     line: str | None = None
     network: str | None = None
     method: str = "auto"
@@ -75,6 +76,8 @@ def baseline_case(row: dict[str, Any], cases_path: Path) -> dict[str, Any] | Non
         case["ends"] = None if ends == ("local", "remote")[: len(ends)] else ends
     expect = {key: row[key] for key in ("status", *_LINE_KEYS, *_NETWORK_KEYS) if row.get(key) is not None}
     if "distance_km" in expect:
+        if row["line"].get("taps"):
+            expect.setdefault("branch", "")
         expect["tolerance_percent"] = BASELINE_TOLERANCE_PERCENT
     return case | {kind: relative(row[f"{kind}_file"]), "expect": expect}
 

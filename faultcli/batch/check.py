@@ -17,6 +17,7 @@ from faultcli.notices import Notice
 from faultcli.records.reader import read_record
 
 DEFAULT_TOLERANCE_PERCENT = 1.0  # of the line
+_MAIN = "the main line"
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,10 @@ def _run(path: Path, case: Case, inputs: list[Path], reading: dict[str, Any]) ->
     differences = [
         f"{key} is {found[key]}, not {value}"
         for key, value in expected.items()
-        if key != "distance_km" and found[key] != value
+        if key not in ("distance_km", "branch") and found[key] != value
     ]
+    if "branch" in expected and (found["branch"] or "") != expected["branch"]:
+        differences.append(f"branch is {found['branch'] or _MAIN}, not {expected['branch'] or _MAIN}")
     tolerance_km = None
     if case.expect.distance_km is not None:
         percent = DEFAULT_TOLERANCE_PERCENT if case.expect.tolerance_percent is None else case.expect.tolerance_percent
