@@ -15,6 +15,7 @@ CLOSED_SIEMENS = 1e3  # a closed pole, a bolted fault or an ideal source: far ab
 # The trapezoidal rule (0.5) rings for ever after a breaker cuts a coil's current. This much damping costs
 # 0.01 degrees at 50 Hz with a step of 10 µs.
 THETA = 0.55
+ARC_CURRENT_A = 2.0  # small beside any fault current on a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Drop:
     first_ohm: float
     final_ohm: float
     change_s: float
+    knee_a: float = ARC_CURRENT_A  # below it, the arc's square wave is a straight ramp
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,7 @@ class Switch:
     closes_s: tuple[float, ...] = ()
     opens_s: tuple[float, ...] = ()
     drop: Drop | None = None
+    fired_by: "Switch | None" = None  # it closes only if this one's drop has passed its knee by then
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +100,7 @@ class Circuit:
     switches: list[Switch] = field(default_factory=list)
     sources: list[tuple[Port, np.ndarray]] = field(default_factory=list)  # peak current phasors
     inverter: Inverter | None = None
+    varistors: list[tuple[Port, float]] = field(default_factory=list)  # with their protective levels [V]
 
     def nodes(self, count: int = 3) -> Nodes:
         self.node_count += count
@@ -120,7 +124,7 @@ class Circuit:
         """Add a line, and return the nodes at its far end."""
         pieces = math.ceil(length_km / self.longest_piece_km) if constants.capacitance.any() else min(1, length_km > 0)
         for _ in range(pieces):
-            end = self.nodes()
+            end = self.nodes(len(start))
             if not self._travelling_wave_piece(start, end, constants, length_km / pieces):
                 self._pi_piece(start, end, constants, length_km / pieces)
             start = end
@@ -144,7 +148,7 @@ class Circuit:
             return False
         quarter = np.diag(to_modes @ constants.resistance @ to_modes.T) * km / 4
         g, loss = np.diag(np.tile(1 / (surge + quarter), 2)), np.tile((surge - quarter) / (surge + quarter), 2)
-        mixing = -np.diag((1 - loss) / 2) - np.roll(np.diag((1 + loss) / 2), 3, axis=1)
+        mixing = -np.diag((1 - loss) / 2) - np.roll(np.diag((1 + loss) / 2), len(start), axis=1)
         port = Port(start + end, np.kron(np.eye(2), to_modes))
         self.storages.append(Storage(port, g, mixing @ ((1 + loss) * g), mixing * loss, np.tile(delay, 2)))
         return True

@@ -1,5 +1,6 @@
 """A scenario's records on disk, with the line or network file and the cases file that go with them."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,9 @@ import msgspec
 from faultcli.errors import InputError, UsageError
 from faultcli.files.disk import protect_inputs, read_bytes, write_text
 from faultcli.files.toml import FORMAT_VERSION, MAX_TOML_BYTES, toml_document
+from faultcli.grid.line import Line, Place
+from faultcli.grid.line_file import SectionTable
+from faultcli.grid.parts import End
 from faultcli.records.comtrade.writer import comtrade_files, write_comtrade
 from faultcli.records.csv.writer import write_csv
 from faultcli.records.record import Record
@@ -75,7 +79,7 @@ def _recorded_fault(scenario: Scenario, recorder: RecorderTable) -> FaultTable |
         if fault.type != "load"
         and (fault.duration_ms is None or fault.at_ms + fault.duration_ms >= -recorder.before_ms)
     ]
-    return min(faults, key=lambda fault: fault.at_ms < 0, default=None)
+    return min(faults, key=lambda fault: (fault.at_ms < 0, fault.circuit), default=None)
 
 
 def _feeder_outputs(scenario: FeederScenario) -> _Outputs:
@@ -105,20 +109,16 @@ def _feeder_outputs(scenario: FeederScenario) -> _Outputs:
 
 def _line_outputs(scenario: LineScenario) -> _Outputs:
     if not scenario.local.recorded:
-        raise InputError("local: recorded must be true; only the remote end may lack a recorder")
-    records = {end: (record, getattr(scenario, end).recorder) for end, record in simulate_line(scenario).items()}
-    line = scenario_line(scenario)
-    system = {
-        "name": scenario.name,
-        "frequency_hz": scenario.frequency_hz,
-        "local": {"station": line.local.station, "other_lines": line.local.other_lines},
-        "remote": {"station": line.remote.station, "other_lines": line.remote.other_lines},
-        "section": [msgspec.structs.asdict(section) for section in scenario.section],
+        raise InputError("local: recorded must be true; only the other ends may lack a recorder")
+    by_end, line = simulate_line(scenario), scenario_line(scenario)
+    records = {
+        end if re.fullmatch(r"\w[\w -]{0,60}", end) else f"end.{number}": (record, scenario.stations[end].recorder)
+        for number, (end, record) in enumerate(by_end.items(), 1)
     }
     fault = _recorded_fault(scenario, scenario.local.recorder)
     expect: dict[str, Any] = {"status": "external" if fault else "no_fault"}
-    if fault and fault.distance_km is not None:
-        share = TOLERANCE_SHARE if len(records) == 2 else ONE_END_TOLERANCE_SHARE
+    if fault and fault.distance_km is not None and fault.circuit == 1:
+        share = TOLERANCE_SHARE if "remote" in by_end else ONE_END_TOLERANCE_SHARE
         expect = {
             "status": "located",
             "distance_km": fault.distance_km,
@@ -126,5 +126,38 @@ def _line_outputs(scenario: LineScenario) -> _Outputs:
         }
         if scenario.local.recorder.after_ms * scenario.frequency_hz > 1000:  # the type takes a cycle to show
             expect["fault_type"] = fault.type
-        expect["region"] = line.main.section_at(fault.distance_km).name
-    return records, system, {"expect": expect}
+        expect["region"] = line.section_at(Place(fault.distance_km, fault.branch)).name
+        if fault.branch:
+            expect["branch"] = fault.branch
+    return records, _line_file(scenario, line), {"ends": tuple(by_end) if line.taps else None, "expect": expect}
+
+
+def _line_file(scenario: LineScenario, line: Line) -> dict[str, Any]:
+    return {
+        "name": scenario.name,
+        "frequency_hz": scenario.frequency_hz,
+        "local": _end_keys(line.local),
+        "remote": _end_keys(line.remote),
+        "section": [_section_keys(section) for section in scenario.section],
+        "capacitor": [{"at_km": bank.km, "x_ohm": bank.x_ohm} for bank in line.capacitors],
+        "tap": [
+            {
+                "name": table.name,
+                "at_km": tap.at_km,
+                **_end_keys(tap.end),
+                "section": [_section_keys(section) for section in table.section] or None,
+            }
+            for tap, table in zip(line.taps, scenario.tap, strict=True)
+        ],
+    }
+
+
+def _end_keys(end: End) -> dict[str, Any]:
+    keys: dict[str, Any] = {"station": end.station, "other_lines": end.other_lines, "reactor_x_ohm": end.reactor_ohm}
+    if end.parallel and len(end.parallel) == 1:
+        return keys | {"parallel_residual_current": end.parallel[0]}
+    return keys | {"parallel_currents": end.parallel}
+
+
+def _section_keys(section: SectionTable) -> dict[str, Any]:
+    return {key: value for key, value in msgspec.structs.asdict(section).items() if value is not None}

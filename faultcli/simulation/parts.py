@@ -28,6 +28,7 @@ MAX_STEPS = 2_000_000
 PIECE_KM, WAVE_PIECE_KM = 50.0, 15.0
 # On a flat tower the outer phases couple about a quarter less than neighbouring ones do.
 _FLAT_TOWER = np.eye(3) + 0.02 * np.array([[0, 1, -2], [1, 0, 1], [-2, 1, 0]])
+_BETWEEN_CIRCUITS = 1.02  # L·C of the wave between two circuits, over that of an aerial wave
 
 
 def new_circuit(recorders: list[RecorderTable], faults: tuple[FaultTable, ...]) -> Circuit:
@@ -51,6 +52,25 @@ def line_constants(section: Section, frequency_hz: float, untransposed: bool = F
         inverse = np.linalg.inv(_FLAT_TOWER)
         inductance, capacitance = _FLAT_TOWER @ inductance @ _FLAT_TOWER, inverse @ capacitance @ inverse
     return LineConstants(balanced(section.z1.real, section.z0.real), inductance, capacitance)
+
+
+def double_line_constants(section: Section, frequency_hz: float, untransposed: bool = False) -> LineConstants:
+    """Two like circuits, coupled in the zero sequence."""
+    one, omega = line_constants(section, frequency_hz, untransposed), 2 * math.pi * frequency_hz
+    plain = line_constants(section, frequency_hz).capacitance
+    c1, c0 = plain[0, 0] - plain[0, 1], plain[0].sum()
+    # A scenario states no capacitance between the circuits. Without any, a wave between them could outrun light.
+    least_c = _BETWEEN_CIRCUITS * c1 * section.z1.imag / (section.z0 - section.z0m).imag
+    mutual_c = min(max(least_c - c0, 0.0), c0 / 2) if section.z0m else 0.0
+
+    def coupled(own: np.ndarray, mutual: float) -> np.ndarray:
+        return np.block([[own, balanced(0, mutual)], [balanced(0, mutual), own]])
+
+    return LineConstants(
+        coupled(one.resistance, section.z0m.real),
+        coupled(one.inductance, section.z0m.imag / omega),
+        coupled(one.capacitance, -mutual_c),
+    )
 
 
 def three_phase(peak: complex, rotation: str = "ABC") -> np.ndarray:
@@ -104,6 +124,9 @@ def solve(
 ) -> Response:
     """Run so that the voltage at `place` of the faulted phases is at `inception_deg` of a sine wave when t = 0."""
     solver = Solver(circuit, 2 * math.pi * (scenario.actual_frequency_hz or scenario.frequency_hz))
+    for port, level_v in circuit.varistors:
+        if (load_v := float(np.abs(solver.steady_voltages(port)).max())) > level_v:
+            raise InputError(f"varistor_kv: the load alone puts {load_v / 1e3:.3g} kV across the bank; raise it")
     voltages, phases = solver.steady_voltages(across(place)), faulted_phases(fault_type)
     shorted = voltages[phases[0]] - (voltages[phases[1]] if len(phases) == 2 else 0)
     return solver.run(probes, after_ms / 1e3, math.radians(scenario.inception_deg - 90) - float(np.angle(shorted)))

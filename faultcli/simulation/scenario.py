@@ -7,19 +7,22 @@ from msgspec import Meta, field
 
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, read_toml, validate
-from faultcli.grid.line_file import Angle, Length, Percent, SectionTable
+from faultcli.grid.line_file import Angle, CapacitorTable, Length, Percent, SectionTable
 from faultcli.grid.network import Neutral
 from faultcli.records.clock import parse_iso
 
 Milliseconds = Annotated[float, Meta(ge=0, le=10_000)]
 Degrees = Annotated[float, Meta(ge=-360, le=360)]
 Ohms = Annotated[float, Meta(ge=0.01, le=1e6)]
+Kilovolts = Annotated[float, Meta(ge=0.1, le=10_000)]
 
 
 class FaultTable(Table, kw_only=True):
     type: Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC", "load"]
     distance_km: NonNegative | None = None
-    bus: Literal["local", "remote"] | None = None
+    bus: str | None = None
+    branch: str | None = None
+    circuit: Literal[1, 2] = 1
     feeder: str | None = None
     resistance_ohm: NonNegative = 0.0
     earth_ohm: NonNegative = 0.0
@@ -59,6 +62,10 @@ class StationTable(Table):
     inverter_negative_sequence: bool = False
     neighbours_km: Annotated[tuple[Length, ...], Meta(max_length=8)] | None = None
     bus_capacitance_nf: NonNegative = 0.0
+    capacitor_x_ohm: Ohms | None = None
+    varistor_kv: Kilovolts | None = None
+    reactor_x_ohm: Annotated[float, Meta(ge=10, le=1e6)] | None = None
+    parallel_recorded: Literal["residual", "phases"] | None = None
     open: bool = False
     trip_ms: Milliseconds | None = None
     trip_phases: Annotated[str, Meta(pattern="^[ABC]{1,3}$")] = "ABC"
@@ -68,6 +75,20 @@ class StationTable(Table):
     recorded: bool = True
     vt_side: Literal["bus", "line"] = "bus"
     recorder: RecorderTable = field(default_factory=RecorderTable)
+
+
+class TapTable(StationTable, kw_only=True):
+    name: Annotated[str, Meta(min_length=1)]
+    at_km: NonNegative | None = None
+    at_mi: NonNegative | None = None
+    section: tuple[SectionTable, ...] = ()
+
+
+class BankTable(CapacitorTable, kw_only=True):
+    x_ohm: Ohms
+    varistor_kv: Kilovolts | None = None
+    bypass_ms: Milliseconds | None = None
+    bypass_all: bool = False
 
 
 class Scenario(Table, kw_only=True):
@@ -90,6 +111,14 @@ class LineScenario(Scenario, kw_only=True):
     remote: StationTable = field(default_factory=StationTable)
     rotation: Literal["ABC", "ACB"] = "ABC"
     untransposed: bool = False
+    capacitor: Annotated[tuple[BankTable, ...], Meta(max_length=8)] = ()
+    tap: Annotated[tuple[TapTable, ...], Meta(max_length=16)] = ()
+    parallel: Literal["in service", "open", "earthed"] | None = None
+
+    @property
+    def stations(self) -> dict[str, StationTable]:
+        """By the ends' names: local, remote, and then the taps."""
+        return {"local": self.local, "remote": self.remote, **{tap.name: tap for tap in self.tap}}
 
 
 class FeederTable(Table):
@@ -125,10 +154,18 @@ def parse_scenario(data: dict[str, Any], path: Path) -> LineScenario | FeederSce
     for number, fault in enumerate(shared.fault, 1):
         if (fault.final_resistance_ohm is None) != (fault.change_ms is None):
             raise InputError(f"{path}: fault {number}: give final_resistance_ohm and change_ms together")
+        if "feeder" in data and (fault.branch or fault.circuit != 1):
+            raise InputError(f"{path}: fault {number}: branch and circuit are for a line, not for feeders")
     if "feeder" in data:
         return validate(data, FeederScenario, path)
-    for end in ("local", "remote"):  # an end's recorder is the shared one, less what the end says otherwise
-        station = data.get(end, {})
+
+    def with_recorder(station: Any) -> Any:
+        """An end's recorder is the shared one, less what the end says otherwise."""
         if isinstance(station, dict) and isinstance(station.get("recorder", {}), dict):
-            data[end] = station | {"recorder": data.get("recorder", {}) | station.get("recorder", {})}
+            return station | {"recorder": data.get("recorder", {}) | station.get("recorder", {})}
+        return station
+
+    data |= {end: with_recorder(data.get(end, {})) for end in ("local", "remote")}
+    if isinstance(data.get("tap"), list):
+        data["tap"] = [with_recorder(tap) for tap in data["tap"]]
     return validate(data, LineScenario, path)

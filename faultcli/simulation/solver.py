@@ -88,7 +88,8 @@ class Solver:
             while orders and orders[0][0] <= first + n:
                 _, k, closing = orders.pop(0)
                 if closing:
-                    closed[k] = True
+                    trigger = switches[k].fired_by
+                    closed[k] = trigger is None or (legs is not None and trigger in legs.conducted)
                     advance = self._stepper(probes, closed, legs)
                 else:
                     opening[k] = np.nan

@@ -1,10 +1,13 @@
 import tomllib
+from pathlib import Path
 
 import pytest
 
 from faultcli.files.toml import toml_document
+from faultcli.grid.line_file import read_line
+from faultcli.grid.parts import Capacitor
 from faultcli.records.reader import read_record
-from tests.systems import samples, scenario_keys
+from tests.systems import OVERHEAD, samples, scenario_keys
 
 
 def test_stored_sample_is_what_its_scenario_gives(run, examples, tmp_path):
@@ -61,3 +64,27 @@ def test_case_expects_the_fault_that_the_record_shows(run, tmp_path, later, dura
     (tmp_path / "scenario.toml").write_text(toml_document(keys))
     run("simulate", tmp_path / "scenario.toml", "-o", tmp_path)
     assert expected.items() <= tomllib.loads((tmp_path / "cases.toml").read_text())["case"][0]["expect"].items()
+
+
+def test_line_file_and_case_describe_the_line_as_it_was_built(run, tmp_path):
+    keys = scenario_keys(
+        section=[OVERHEAD | {"length_km": 100, "x0m_ohm_per_km": 0.6}],
+        capacitor=[{"at_km": 70, "x_ohm": 15, "varistor_kv": 60}],
+        tap=[{"name": "../mill", "at_km": 30, "section": [OVERHEAD | {"name": "spur", "length_km": 20}]}],
+        local={"parallel_recorded": "residual", "reactor_x_ohm": 2000},
+        remote={"parallel_recorded": "phases", "capacitor_x_ohm": 5},
+        fault=[{"type": "AG", "distance_km": 42, "branch": "../mill"}],
+        recorder={"after_ms": 10},
+    )
+    (tmp_path / "scenario.toml").write_text(toml_document(keys))
+    run("simulate", tmp_path / "scenario.toml", "-o", tmp_path)
+    line = read_line(tmp_path / "line.toml")
+    assert line.capacitors == (Capacitor(70, 15),)
+    assert (line.local.reactor_ohm, line.route("local", "../mill").length_km) == (2000, 50)
+    case = tomllib.loads((tmp_path / "cases.toml").read_text())["case"][0]
+    assert case["ends"] == ["local", "remote", "../mill"]
+    assert (case["expect"]["branch"], case["expect"]["region"]) == ("../mill", "spur")
+    for name, end, count in zip(case["records"], case["ends"], (1, 3, 0), strict=True):
+        assert Path(name).name == name
+        extra = tuple(channel.name for channel in read_record(tmp_path / name).analog[6:])
+        assert (extra, len(extra)) == (line.ends[end].parallel or (), count)
