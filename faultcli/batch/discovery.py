@@ -109,6 +109,8 @@ def _library(folder: Path) -> list[tuple[list[str], System]]:
             continue  # a scenario or a cases file
         line = read_line(path) if "section" in keys else None
         stations = tuple(filter(None, (end.station for end in line.ends.values()))) if line else ()
+        if line and stations:
+            stations += tuple(tap.end.name for tap in line.taps if not tap.end.station)
         name = [word for word in words(path.stem) if word not in ("line", "network")] or words(path.parent.name)
         found.append((name, System(str(path), line is None, stations)))
     if not found:

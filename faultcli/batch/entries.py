@@ -83,20 +83,25 @@ def _is_no_record(found: Found, lines: list[Line]) -> bool:
 
 
 def _end(found: Found, station: str, line: Line) -> tuple[str | None, str]:
-    """By the record's station; else by `local`, `remote` or a station's name in its path; else by elimination."""
+    """By the record's station; else by the name of an end or a station in its path; else by elimination."""
     stations = {name: end.station for name, end in line.ends.items()}
     marks = [(name, f" {' '.join(words(mark))} ") for name in stations for mark in (name, stations[name]) if mark]
+    marks.sort(key=lambda item: -len(item[1]))  # "mill 2" in a path does not name "mill" too
     # The named folder's own name counts, as in `batch local/ remote/`, but not the folders above it.
     above = os.path.dirname(os.path.abspath(found.root))
     family, by_path = [], None
     for part in os.path.splitext(os.path.relpath(found.path, above))[0].split(os.sep):
         text = f" {' '.join(words(part))} "
-        named = list({name for name, mark in marks if mark in text})
+        named: set[str] = set()
         for _, mark in marks:
-            text = text.replace(mark, " ")
+            if mark in text:
+                named.update(other for other, same in marks if same == mark)
+                text = text.replace(mark, " ")
         family.append(text.strip())
-        by_path = named[0] if len(named) == 1 else by_path
+        by_path = named.pop() if len(named) == 1 else by_path
     by_station = [name for name in stations if same_station(station, stations[name])]
+    if not by_station:  # a tap is usually called after its station
+        by_station = [tap.end.name for tap in line.taps if same_station(station, tap.end.station or tap.end.name)]
     unnamed = [name for name in stations if not stations[name]]
     by_elimination = unnamed[0] if station and len(unnamed) == 1 else None
     return by_station[0] if len(by_station) == 1 else by_path or by_elimination, "/".join([above, *family])

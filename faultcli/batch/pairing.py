@@ -5,8 +5,10 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 from faultcli.batch.entries import Entry
+from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.notices import Notice
 from faultcli.records.clock import NS_PER_S, split_time_zones
 
@@ -14,7 +16,7 @@ SAME_TIME_S = 2.0  # recorders trigger on the fault or on the trip, which a back
 DRIFT_S = 20 * 60.0  # a clock that is set by hand
 ONE_DAY_S = 27 * 3600.0  # the widest gap between two time zones, and some drift
 MOST_CANDIDATES = 6  # for one record; with more, time says nothing
-MOST_TRIALS = 24  # of pairs, in one group of records that may all be confused
+MOST_TRIALS = 24  # for any one choice of ends, among records that may all be confused
 _ZONES_S = [quarter * 900 for quarter in range(-104, 105) if quarter]
 _HOURS_S = [0, *(zone for zone in _ZONES_S if zone % 3600 == 0)]
 
@@ -37,10 +39,10 @@ class Side:
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """Records that must be looked at together, and the pairs to try among them."""
+    """Records that must be looked at together, and the groups among them that may each be one event."""
 
     sides: tuple[Side, ...]
-    pairs: tuple[tuple[int, int], ...] = ()  # (local, remote) indexes into `sides`
+    groups: tuple[tuple[int, ...], ...] = ()  # indexes into `sides`, of two or more different ends
 
     @property
     def paths(self) -> list[str]:
@@ -62,16 +64,14 @@ def plan(entries: Iterable[Entry]) -> list[Task]:
             by_system[entry.system].append(entry)
     links: list[_Link] = []
     for group in by_system.values():
-        local, remote, unknown = _sides(group)
-        links += [
-            (len(sides) + a, len(sides) + len(local) + b)
-            for a, b in _match([s.first for s in local], [s.first for s in remote], _PAIRING)
-        ]
-        sides += local + remote + unknown
+        own = _sides(group)
+        links += [(len(sides) + a, len(sides) + b) for a, b in _link_ends([side.first for side in own])]
+        sides += own
     return sorted(_tasks(sides, links), key=lambda task: task.paths[0])
 
 
-def _sides(group: list[Entry]) -> tuple[list[Side], list[Side], list[Side]]:
+def _sides(group: list[Entry]) -> list[Side]:
+    """Those of one line, by end: local, remote, the taps, and last the records whose end is not known."""
     unknown = [entry for entry in group if entry.end is None]
     # Records from a single station, and nothing to say otherwise: that station is what its owner calls local.
     if (
@@ -80,9 +80,32 @@ def _sides(group: list[Entry]) -> tuple[list[Side], list[Side], list[Side]]:
         and (group[0].station or len(group) == 1)
     ):
         notice = Notice("end_assumed", "nothing says which end this record is from; it is taken as the local one")
-        return [replace(side, notice=notice) for side in _merged([replace(e, end="local") for e in group])], [], []
-    local, remote = (_merged([entry for entry in group if entry.end == end]) for end in ("local", "remote"))
-    return local, remote, [Side((entry,)) for entry in unknown]
+        return [replace(side, notice=notice) for side in _merged([replace(e, end=LOCAL) for e in group])]
+    ends = dict.fromkeys([LOCAL, REMOTE, *sorted({entry.end for entry in group if entry.end})])
+    known = [side for end in ends for side in _merged([entry for entry in group if entry.end == end])]
+    return known + [Side((entry,)) for entry in unknown]
+
+
+def _link_ends(entries: list[Entry]) -> list[_Link]:
+    """Links between records of different ends. A weaker rule only adds ends that the stronger ones did not find."""
+    by_end: dict[str, list[int]] = defaultdict(list)
+    for k, entry in enumerate(entries):
+        if entry.end:
+            by_end[entry.end].append(k)
+    found = [{entry.end} for entry in entries]  # the ends that each record's event has so far
+    links: list[_Link] = []
+    for rule in _PAIRING:
+        new = []
+        for one, other in combinations(by_end, 2):
+            left = [k for k in by_end[one] if other not in found[k]]
+            right = [k for k in by_end[other] if one not in found[k]]
+            matches = _match([entries[k] for k in left], [entries[k] for k in right], [rule])
+            new += [(left[a], right[b]) for a, b in matches if found[left[a]].isdisjoint(found[right[b]])]
+        for a, b, ends in [(a, b, found[a] | found[b]) for a, b in new]:
+            found[a] |= ends
+            found[b] |= ends
+        links += new
+    return links
 
 
 def _merged(entries: list[Entry]) -> list[Side]:
@@ -207,10 +230,31 @@ def _tasks(sides: list[Side], links: list[_Link]) -> Iterator[Task]:
     for link in links:
         pairs[find(link[0])].append(link)
     crowded = Notice(
-        "pairing_unclear", "too many records of the other end have about this time; it is located from one end"
+        "pairing_unclear", "too many records of another end have about this time; it is located from one end"
     )
-    for root, group in members.items():
-        if len(pairs[root]) <= MOST_TRIALS:
-            yield Task(tuple(sides[k] for k in group), tuple((group.index(a), group.index(b)) for a, b in pairs[root]))
+    for root, member in members.items():
+        own, index = [sides[k] for k in member], {k: place for place, k in enumerate(member)}
+        groups = _groups(own, [(index[a], index[b]) for a, b in pairs[root]])
+        if groups is None:
+            yield from _tasks([replace(side, notice=crowded) for side in own], [])
         else:
-            yield from _tasks([replace(sides[k], notice=crowded) for k in group], [])
+            yield Task(tuple(own), tuple(groups))
+
+
+def _groups(sides: list[Side], links: list[_Link]) -> list[tuple[int, ...]] | None:
+    """Every set of linked sides that has no end twice. None if there are too many to try."""
+    groups: list[tuple[int, ...]] = []
+    level: list[tuple[int, ...]] = list(links)
+    while level:
+        if max(Counter(tuple(sides[k].first.end for k in group) for group in level).values()) > MOST_TRIALS:
+            return None
+        groups += level
+        grown = {
+            tuple(sorted((*group, new)))
+            for group in level
+            for link in links
+            for old, new in (link, link[::-1])
+            if old in group and all(sides[k].first.end != sides[new].first.end for k in group)
+        }
+        level = sorted(grown)
+    return groups

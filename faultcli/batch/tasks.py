@@ -1,6 +1,5 @@
 """Analysing one group of records. This is what runs in a worker, and only plain rows come back."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,9 +19,10 @@ from faultcli.records.reader import read_record
 from faultcli.records.record import Record
 
 Row = dict[str, Any]  # an event's result with its `records`; or `records` and an `error`
+_Group = tuple[int, ...]  # indexes into a task's sides
 _WHICH_END = (
     "nothing says which end this record is from; set each end's station in the line file, "
-    "or put local or remote in the path"
+    "or put local, remote or a tap's name in the path"
 )
 
 
@@ -54,19 +54,22 @@ class _Work:
 
     def rows(self) -> list[Row]:
         rows = self._read()
-        sides = self._task.sides
-        confirmed = {pair: location for pair in self._task.pairs if (location := self._confirm(pair))}
-        claims = Counter(path for pair in confirmed for k in pair for path in sides[k].paths)
+        sides, unclear = self._task.sides, set[int]()
         done = {path for row in rows for path in row["records"]}
-        for pair, location in confirmed.items():
-            paths = [path for k in pair for path in self._readable(sides[k])]
-            if all(claims[path] == 1 for path in paths):
-                rows.append(self._row(location, paths, sides[pair[0]]))
+        for groups in self._fullest_first():
+            earlier = {k: tuple(notices) for k, notices in self._notices.items()}
+            free = [g for g in groups if all(k not in unclear and set(sides[k].paths) - done for k in g)]
+            confirmed = {group: location for group in free if (location := self._confirm(group))}
+            for group, location in confirmed.items():
+                paths = self._paths(group)
+                if rivals := [g for g in confirmed if g != group and set(paths) & set(self._paths(g))]:
+                    # The sides on which all the rivals agree may still make an event by themselves.
+                    unclear.update(k for k in group if any(k not in rival for rival in rivals))
+                    self._note(group, "pairing_unclear", "it fits {}, but other records too, so they are kept apart")
+                    continue
+                warnings = (*location.warnings, *earlier.get(group[0], ()))
+                rows.append(self._row(replace(location, warnings=warnings), paths, sides[group[0]]))
                 done.update(paths)
-                continue
-            for k, other in (pair, pair[::-1]):
-                message = f"it fits {sides[other].first.path}, but not that record alone; it is located from one end"
-                self._notices.setdefault(k, []).append(Notice("pairing_unclear", message))
         for k, side in enumerate(sides):
             if paths := [path for path in side.paths if path not in done]:
                 rows.append(self._alone(k, paths))
@@ -88,14 +91,31 @@ class _Work:
     def _readable(self, side: Side) -> list[str]:
         return [path for path in side.paths if path in self._records]
 
+    def _paths(self, group: _Group) -> list[str]:
+        return [path for k in group for path in self._readable(self._task.sides[k])]
+
+    def _fullest_first(self) -> list[list[_Group]]:
+        """The groups by how many ends they lack, against the fullest group of their own line."""
+        groups = sorted(self._task.groups, key=len)
+        systems = {group: self._task.sides[group[0]].first.system for group in groups}
+        most = {systems[group]: len(group) for group in groups}
+        lacking = {group: most[systems[group]] - len(group) for group in groups}
+        return [[group for group in groups if lacking[group] == count] for count in sorted(set(lacking.values()))]
+
+    def _note(self, group: _Group, code: str, pattern: str, detail: str = "") -> None:
+        """Warn each side of a group. The other sides' paths go into the pattern."""
+        for k in group:
+            others = " and ".join(self._task.sides[other].first.path for other in group if other != k)
+            self._notices.setdefault(k, []).append(Notice(code, pattern.format(others) + detail))
+
     def _line(self, side: Side) -> Line:
         if side.first.system not in self._lines:
             self._lines[side.first.system] = read_line(side.first.system)
         return self._lines[side.first.system]
 
-    def _confirm(self, pair: tuple[int, int]) -> Location | None:
-        """The pair's result, unless its waveforms are not those of one event."""
-        sides = [self._task.sides[k] for k in pair]
+    def _confirm(self, group: _Group) -> Location | None:
+        """The group's result, unless its waveforms are not those of one event."""
+        sides = [self._task.sides[k] for k in group]
         ends = {side.first.end or "": [self._records[path] for path in self._readable(side)] for side in sides}
         if not all(ends.values()):
             return None
@@ -105,9 +125,7 @@ class _Work:
             return None  # each end is tried alone, and the one at fault is then listed
         if not any(notice.code == "different_events" for notice in location.warnings):
             return location
-        for k, other in zip(pair, sides[::-1], strict=True):
-            message = f"not paired with {other.first.path}: {location.reason}"
-            self._notices.setdefault(k, []).append(Notice("pairing_rejected", message))
+        self._note(group, "pairing_rejected", "not paired with {}: ", location.reason or "")
         return None
 
     def _alone(self, index: int, paths: list[str]) -> Row:

@@ -54,7 +54,7 @@ def batch(
     """Find, pair and analyse every event in folders. Exits 3 if any file could not be read.
 
     A line.toml or network.toml applies to its folder and below. Ends are told apart by the line file's stations, or
-    by `local` and `remote` in the path.
+    by `local`, `remote` or a tap's name in the path.
 
     \b
     Examples:

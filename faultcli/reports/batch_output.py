@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from faultcli.files.toml import FORMAT_VERSION
 from faultcli.reports.machine import LOCATION_COLUMNS, Document, csv_text, flat, json_text
 
-BATCH_COLUMNS = ("records", *LOCATION_COLUMNS[:-2], "feeder", "phase", *LOCATION_COLUMNS[-2:])
+_REASON = LOCATION_COLUMNS.index("reason")
+BATCH_COLUMNS = ("records", *LOCATION_COLUMNS[:_REASON], "feeder", "phase", *LOCATION_COLUMNS[_REASON:])
 
 
 @dataclass

@@ -51,6 +51,8 @@ def _answer(row: Document, distances: Distances) -> str:
     lines = [row.get("feeder") or row["reason"]]
     if row["status"] == "located":
         region = f" in {row['region']}" if len(row["line"]["sections"]) > 1 else ""
+        if row.get("branch"):
+            region = f" on the spur to {row['branch']}"
         lines = [
             f"{distances.one(row['distance_km'])}{region}, {row['method']}",
             str(distances.span(row["interval_km"])),

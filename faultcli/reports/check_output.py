@@ -74,7 +74,7 @@ def _problem(case: CaseResult) -> str:
 def _answer(values: dict[str, Any], tolerance_km: float | None = None) -> str:
     within = "" if tolerance_km is None else f" ±{tolerance_km:.3g}"
     return ", ".join(
-        f"{value:.2f}{within} km" if key == "distance_km" else value
+        f"{value:.2f}{within} km" if key == "distance_km" else "main line" if (key, value) == ("branch", "") else value
         for key, value in values.items()
         if value is not None
     )

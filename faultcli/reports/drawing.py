@@ -16,7 +16,7 @@ from faultcli.files.text import printable
 
 # From the palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 PHASE_COLOURS = ("#0072b2", "#e69f00", "#009e73")
-END_COLOURS = {"local": "#0072b2", "remote": "#cc79a7"}
+END_COLOURS = ("#0072b2", "#cc79a7", "#009e73", "#e69f00", "#56b4e9", "#000000")  # in the order of the line's ends
 FAULT_COLOUR, GREY = "#d55e00", "#666666"
 WIDTH_INCHES = 9.0
 MOST_POINTS = 3000

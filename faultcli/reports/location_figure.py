@@ -1,73 +1,98 @@
 """The evidence for a location: the line, the waveforms, the voltage profiles and the wave fronts."""
 
 from functools import partial
+from itertools import cycle, pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
+from matplotlib.path import Path
 
 from faultcli.events.fronts import WavesSeen
 from faultcli.events.observation import Observation
 from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.files.text import printable
 from faultcli.grid.line import Line
+from faultcli.grid.parts import LOCAL
 from faultcli.lines.location import Location
 from faultcli.lines.summary import Evidence
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.single_end import profile
+from faultcli.reports.branches import Branch, branches
 from faultcli.reports.drawing import END_COLOURS, FAULT_COLOUR, GREY, PHASE_COLOURS, Panel, legend_above, trace
-from faultcli.reports.wording import Distances, end_names, role_name
+from faultcli.reports.wording import Distances, end_names, end_title, role_name
+
+ENDS_ABREAST = 3  # more would leave too little width for a cycle
+BRANCH_INCHES = 0.62
+_CAPACITOR = Path([(-0.3, -1), (-0.3, 1), (0.3, -1), (0.3, 1)], [Path.MOVETO, Path.LINETO] * 2)
+_INTERVAL: dict[str, Any] = {"color": FAULT_COLOUR, "alpha": 0.15, "linewidth": 0}
+_BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 
 
 def location_panels(location: Location, distances: Distances) -> list[Panel]:
     evidence: Evidence = location._evidence
-    panels: list[Panel] = [(1.25, partial(_line, location, distances))]
-    if evidence.event.ends:
-        panels.append((3.0, partial(_waveforms, list(evidence.event.ends.values()))))
+    colours, ends = dict(zip(evidence.ends.line.ends, cycle(END_COLOURS))), list(evidence.event.ends.values())
+    panels: list[Panel] = [(1.3 + BRANCH_INCHES * len(location.line.taps), partial(_line, location, distances))]
+    rows = -(-len(ends) // ENDS_ABREAST)
+    for row in range(rows):
+        panels.append((3.2, partial(_waveforms, ends[row * len(ends) // rows : (row + 1) * len(ends) // rows])))
     if evidence.zone.fault and location.distance_km is not None:
-        panels.append((2.1, partial(_profiles, evidence.zone.fault, evidence.ends.line, location, distances)))
-    if evidence.fronts:
-        panels += [(2.0, partial(_fronts, seen, location)) for seen in evidence.fronts.seen.values()]
+        panels.append((2.1, partial(_profiles, evidence.zone.fault, evidence.ends.line, location, distances, colours)))
+    for name, seen in evidence.fronts.seen.items() if evidence.fronts else ():
+        panels.append((2.0, partial(_fronts, seen, location, colours[name])))
     return panels
 
 
 def _line(location: Location, distances: Distances, part: SubFigure) -> None:
-    axes, start = part.subplots(), 0.0
-    for section in location.line.sections:
-        span = [distances.value(start), distances.value(start + section.length_km)]
-        axes.plot(span, [0, 0], color="black", linewidth=6 if section.kind == "cable" else 1.5, solid_capstyle="butt")
-        axes.plot(span, [0, 0], "k|", markersize=12, clip_on=False)
-        label = section.name + " (cable)" * (section.kind == "cable" and "cable" not in section.name.lower())
-        axes.text(sum(span) / 2, -0.4, printable(label), ha="center", va="top", color=GREY)
-        start += section.length_km
-    for name, x, side in zip(end_names(location), (0, distances.value(start)), ("left", "right"), strict=True):
-        axes.text(x, 1.1, printable(name), ha=side, va="bottom", fontweight="bold")
-    _mark_fault(axes, location, distances)
-    for km in [location.distance_km] if location.distance_km is not None else location.candidates_km or ():
-        axes.plot(
-            distances.value(km),
-            0,
-            "X" if location.interval_km else "o",
-            color=FAULT_COLOUR,
-            markersize=10,
-            clip_on=False,
-        )
-        axes.text(
-            distances.value(km),
-            0.4,
-            f"{distances.one(km)}{'?' * (not location.interval_km)}",
-            ha="center",
-            color=FAULT_COLOUR,
-            fontweight="bold",
-        )
-    axes.set(xlim=(0, distances.value(start)), ylim=(-1, 1), yticks=[], xlabel=distances.unit)
+    axes, laid_out, value = part.subplots(), branches(location), distances.value
+    longest_km = max(branch.edges_km[-1] for branch in laid_out)
+    axes.text(0, 0.42, printable(end_names(location)[LOCAL]), va="bottom", fontweight="bold")
+    for row, branch in enumerate(laid_out):
+        _branch(axes, branch, -row, distances, longest_km)
+        name, stop_km = printable(branch.name), branch.edges_km[-1]
+        if row:
+            axes.plot([value(branch.edges_km[0])] * 2, [0, -row], "k-o", linewidth=1.5, markersize=4, markevery=[0])
+        if row and stop_km < 0.8 * longest_km:
+            axes.text(value(stop_km), -row, f"  {name}", va="center", fontweight="bold")
+        else:
+            axes.text(value(stop_km), 0.42 - row, name, ha="right", va="bottom", fontweight="bold")
+    for bank in location.line.capacitors:
+        side = "left" if bank.at_km < 0.1 * longest_km else "right" if bank.at_km > 0.9 * longest_km else "center"
+        axes.plot(value(bank.at_km), 0, "s", color="white", markersize=4, clip_on=False, zorder=3)
+        axes.plot(value(bank.at_km), 0, marker=_CAPACITOR, color="black", ms=16, mew=2, clip_on=False, zorder=3)
+        axes.text(value(bank.at_km), -0.42, f"series capacitor, {bank.x_ohm:.3g} Ω", ha=side, va="top", fontsize=8)
+    bottom = 0.5 - len(laid_out) - 0.2 * bool(location.line.capacitors)
+    axes.set(xlim=(0, value(longest_km)), ylim=(bottom, 0.62), yticks=[])
+    axes.set_xlabel(f"{distances.unit} from the local end" if location.line.taps else distances.unit)
     axes.spines["left"].set_visible(False)
+
+
+def _branch(axes: Axes, branch: Branch, y: float, distances: Distances, longest_km: float) -> None:
+    edges = [distances.value(km) for km in branch.edges_km]
+    for section, span in zip(branch.sections, pairwise(edges), strict=True):
+        axes.plot(span, [y, y], color="black", linewidth=6 if section.kind == "cable" else 1.5, solid_capstyle="butt")
+        label = section.name + " (cable)" * (section.kind == "cable" and "cable" not in section.name.lower())
+        if not y or section.length_km > 0.03 * longest_km:
+            axes.text(sum(span) / 2, y - 0.17, printable(label), ha="center", va="top", color=GREY)
+    ticks = edges[1:] if y else edges
+    axes.plot(ticks, [y] * len(ticks), "k|", markersize=12, clip_on=False)
+    if branch.interval_km:
+        axes.fill_between([*map(distances.value, branch.interval_km)], y - 0.3, y + 0.3, **_INTERVAL)
+    if branch.is_possible:
+        axes.fill_between([edges[0], edges[-1]], y - 0.12, y + 0.12, **_INTERVAL)
+        axes.text(edges[0], y + 0.17, "  or on this spur", color=FAULT_COLOUR)
+    is_located = branch.fault_km is not None
+    for km in branch.candidates_km if branch.fault_km is None else [branch.fault_km]:
+        x, label = distances.value(km), f"{distances.one(km)}{'?' * (not is_located)}"
+        axes.plot(x, y, "X" if is_located else "o", color=FAULT_COLOUR, markersize=10, clip_on=False, zorder=4)
+        axes.text(x, y + 0.19, label, ha="center", color=FAULT_COLOUR, fontweight="bold", bbox=_BACKING)
 
 
 def _mark_fault(axes: Axes, location: Location, distances: Distances) -> None:
     if location.interval_km:
         low, high = map(distances.value, location.interval_km)
-        axes.axvspan(low, high, color=FAULT_COLOUR, alpha=0.15, linewidth=0, label="95 % interval")
+        axes.axvspan(low, high, label="95 % interval", **_INTERVAL)
 
 
 def _waveforms(ends: list[Observation], part: SubFigure) -> None:
@@ -81,17 +106,21 @@ def _waveforms(ends: list[Observation], part: SubFigure) -> None:
                 trace(axes, waves.time * 1e3, values / 1e3, PHASE_COLOURS[phase], "ABC"[phase])
             axes.axvspan(start_s * 1e3, end_s * 1e3, color=GREY, alpha=0.13, linewidth=0, label="phasor window")
             axes.set_ylabel(unit)
-        column[0].set_title(f"{seen.recording.name.title()} end")
-        column[1].set_xlabel("ms from the inception")
-    legend_above(grid[0, -1])
+        column[0].set_title(printable(f"{end_title(seen.name)} end"))
+        column[1].set_xlabel(
+            "ms (the fault shows no inception)" if seen.disturbance.lasts_s else "ms from the inception"
+        )
+    part.legend(*grid[0, -1].get_legend_handles_labels(), loc="outside upper right", ncols=4, handlelength=1)
 
 
-def _profiles(event: PhasorEvent, line: Line, location: Location, distances: Distances, part: SubFigure) -> None:
+def _profiles(
+    event: PhasorEvent, line: Line, location: Location, distances: Distances, colours: dict[str, str], part: SubFigure
+) -> None:
     axes = part.subplots()
 
     def draw(name: str, km: np.ndarray, volts: np.ndarray) -> None:
         shown = np.array([distances.value(line.place(line.route(name), x).km) for x in km.tolist()])
-        trace(axes, shown, volts / 1e3, END_COLOURS[name], f"from the {name} end")
+        trace(axes, shown, volts / 1e3, colours[name], f"from the {name} end")
 
     if len(event.ends) > 1:
         sequence = 1 if event.fault_type == "ABC" else 2
@@ -111,12 +140,12 @@ def _profiles(event: PhasorEvent, line: Line, location: Location, distances: Dis
     legend_above(axes)
 
 
-def _fronts(seen: WavesSeen, location: Location, part: SubFigure) -> None:
+def _fronts(seen: WavesSeen, location: Location, colour: str, part: SubFigure) -> None:
     axes, scales = part.subplots(), seen.scales
     detail = scales.details[seen.level] / seen.first.size
     micros = (scales.start_s + np.arange(len(detail)) / scales.rate_hz - seen.first.time_s) * 1e6
     shown = micros > -0.04 * micros[-1]
-    trace(axes, micros[shown], detail[shown], END_COLOURS[seen.recording.name])
+    trace(axes, micros[shown], detail[shown], colour)
     later = seen.waves.reflections
     axes.plot([front.time_s * 1e6 for front in later], [front.size for front in later], ".", color=GREY, markersize=3)
     named = [front for front in location.fronts if front.end == seen.recording.name]
@@ -134,7 +163,6 @@ def _fronts(seen: WavesSeen, location: Location, part: SubFigure) -> None:
             va="center",
             color=FAULT_COLOUR,
         )
-    axes.set_title(
-        f"{seen.recording.name.title()} end: wavelet level {seen.level + 1} of mode {seen.waves.mode}, and its maxima"
-    )
+    end = printable(end_title(seen.recording.name))
+    axes.set_title(f"{end} end: wavelet level {seen.level + 1} of mode {seen.waves.mode}, and its maxima")
     axes.set(xlabel="µs from the first front", ylabel="of the first front", ylim=(min(-0.9, detail.min()), None))

@@ -30,6 +30,8 @@ LOCATION_COLUMNS = (
     "duration_s",
     "reason",
     "warnings",
+    "branch",
+    "possible_branches",
 )
 
 

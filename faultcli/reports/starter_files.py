@@ -8,7 +8,7 @@ from faultcli.events.circuits import Circuit, list_circuits, rivals_of_first, su
 from faultcli.feeders.bus_channels import bus_voltages, named_feeders
 from faultcli.files.text import printable
 from faultcli.files.toml import FORMAT_VERSION, toml_value
-from faultcli.grid.parts import LIGHT_KM_PER_S, ChannelName
+from faultcli.grid.parts import LIGHT_KM_PER_S, LOCAL, REMOTE, ChannelName
 from faultcli.records.comtrade.relay_header import LineSettings, line_settings
 from faultcli.records.record import Record
 from faultcli.records.wiring import channel_names, single_channels
@@ -27,6 +27,22 @@ _SECTION_OPTIONS = """\
 # Optional. Without capacitance the section is lumped, which costs accuracy on cables and long lines.
 # c1_nf_per_km =
 # c0_nf_per_km =
+# On a double circuit: the zero-sequence mutual impedance to the other one.
+# r0m_ohm_per_km =
+# x0m_ohm_per_km =
+"""
+_CAPACITOR = """
+# One for each series bank between the ends' VTs. A bank behind a VT is not listed.
+# [[capacitor]]
+# at_km =
+# x_ohm =
+"""
+_TAP = """
+# One for each tap, with or without a record. It takes the keys of [local] too.
+# [[tap]]
+# name = ""
+# at_km =
+# [[tap.section]]  # from the tee outwards, with the keys of [[section]]
 """
 
 
@@ -40,19 +56,21 @@ def looks_like_a_bus(record: Record) -> bool:
     return residual_only > max(1, len(feeders) / 2) or (len(feeders) > 2 and max(peaks, default=0) > 1e3)
 
 
-def line_file(records: list[Record]) -> str:
-    circuits = [survey(record) for record in records]
-    name = " - ".join(record.station for record in records if record.station)
-    text = _head("line", name, _frequency(records[0], circuits[0]))
+def line_file(ends: dict[str, Record]) -> str:
+    """From one record for each end, by its name. Any name but local and remote is a tap's."""
+    circuits = {end: survey(record) for end, record in ends.items()}
+    records = [ends[end] for end in (LOCAL, REMOTE) if end in ends]  # a tap's relay is set for another route
+    name, first = " - ".join(record.station for record in records if record.station), next(iter(ends))
+    text = _head("line", name, _frequency(ends[first], circuits[first]))
     text += '# towers = "towers.csv"  # optional: rows of name and chainage in km\n'
-    for table, record, found in zip(("local", "remote"), records, circuits, strict=False):
-        text += f"\n[{table}]\n" + _end(record, found)
-    if len(records) < 2:
-        text += '\n# [remote]\n# station = ""\n'
+    for end in (LOCAL, REMOTE):
+        text += f"\n[{end}]\n" + _end(ends[end], circuits[end]) if end in ends else f'\n# [{end}]\n# station = ""\n'
     settings = next(filter(None, (line_settings(record.header) for record in records)), None)
     text += "\n# One [[section]] for each segment of overhead line or cable, in order from the local end.\n"
     text += '[[section]]\nname = "line"\nkind = "overhead"  # or "cable"\n'
-    return text + (_relay_section(settings) if settings else _BLANK_SECTION) + _SECTION_OPTIONS
+    text += (_relay_section(settings) if settings else _BLANK_SECTION) + _SECTION_OPTIONS + _CAPACITOR
+    taps = [_tap(end, record, circuits[end]) for end, record in ends.items() if end not in (LOCAL, REMOTE)]
+    return text + ("".join(taps) or _TAP)
 
 
 def network_file(record: Record) -> str:
@@ -100,7 +118,15 @@ def _end(record: Record, circuits: list[Circuit]) -> str:
     if len(circuits) > 1:
         text += '# Two breakers add up, as in "IAW + IAX", and "-IA" reverses a CT.\n'
     text += "# vt_ratio =  # with ct_ratio: for a record of secondary values that states no ratio\n"
+    text += "# reactor_x_ohm =  # per phase, of a shunt reactor on the line's side of the CTs\n"
+    text += '# parallel_residual_current = ""  # on a double circuit: 3I0 of the other one\n'
     return text + "# other_lines =  # on this bus: helps the wavelet method\n"
+
+
+def _tap(name: str, record: Record, circuits: list[Circuit]) -> str:
+    text = f"\n[[tap]]\nname = {toml_value(name)}\n# at_km =  # fill this in: the tee's distance from the local end\n"
+    text += _end(record, circuits)
+    return text + '\n[[tap.section]]  # in order from the tee\nkind = "overhead"  # or "cable"\n' + _BLANK_SECTION
 
 
 def _relay_section(settings: LineSettings) -> str:

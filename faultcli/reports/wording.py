@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from faultcli.grid.parts import KM_PER_MILE
+from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE
 from faultcli.grid.stations import same_station
-from faultcli.lines.location import EndSummary, Location
+from faultcli.lines.location import EndSummary, Location, TapSummary
 
 Fact = tuple[str, str | None]
 
@@ -74,37 +74,46 @@ def sentence(text: str | None) -> str | None:
 _NAMES = ("conjugate", "hybrid", "takagi", "reactance", "wavelet", "capacitance")
 
 
-def end_names(location: Location) -> tuple[str, str]:
-    """An end without a record takes its name from the line file, unless a record has that name already."""
-    stations: dict[str, str] = {end.end: end.station for end in location.ends}
-    stated = {"local": location.line.local_station, "remote": location.line.remote_station}
+def end_names(location: Location) -> dict[str, str]:
+    """What to call each end: its station, unless that is not known or does not tell it from another end."""
+    line, stations = location.line, {end.end: end.station for end in location.ends}
+    stated = {LOCAL: line.local_station, REMOTE: line.remote_station} | {tap.name: tap.station for tap in line.taps}
     for end, station in stated.items():
         if end not in stations and station and not any(same_station(station, name) for name in stations.values()):
             stations[end] = station
-    local, remote = stations.get("local"), stations.get("remote")
-    return ("local", "remote") if local and local == remote else (local or "local", remote or "remote")
+    known = list(stations.values())
+    return {end: stations[end] if stations.get(end) and known.count(stations[end]) == 1 else end for end in stated}
+
+
+def faulted_tap(location: Location) -> TapSummary | None:
+    return next((tap for tap in location.line.taps if tap.name == location.branch), None)
 
 
 def headline(location: Location, distances: Distances) -> str:
     kind = f"{location.fault_type} fault" if location.fault_type else "Fault"
     if location.status == "located":
-        return f"{kind} at {distances.one(location.distance_km)} from {end_names(location)[0]}"
+        names = end_names(location)
+        spur = f", on the spur to {names[location.branch]}" if location.branch else ""
+        return f"{kind} at {distances.one(location.distance_km)} from {names[LOCAL]}{spur}"
     return {"external": f"{kind} outside the line", "no_fault": "No fault"}.get(location.status, "Undetermined")
 
 
 def location_facts(location: Location, distances: Distances) -> list[Fact]:
-    local, remote = end_names(location)
+    names = end_names(location)
     method = location.method and location.method + (f": {location.method_reason}" if location.method_reason else "")
     actual_km = None if location.error_km is None else (location.distance_km or 0) - location.error_km
     angle = shown(location.inception_angle_deg, "at {:.0f}° of the voltage")
-    inception, tower = ", ".join(filter(None, (location.inception_time, angle))), location.nearest_tower
+    inception = ", ".join(filter(None, (location.inception_time, angle)))
     return [
         ("Reason", sentence(location.reason)),
-        (f"From {local}", distances.one(location.distance_km)),
-        (f"From {remote}", distances.one(location.distance_from_remote_km)),
+        *_branch_facts(location, names, distances),
+        (f"From {names[LOCAL]}", distances.one(location.distance_km)),
+        (f"From {names[REMOTE]}", distances.one(location.distance_from_remote_km)),
+        *((f"From {names[tap.name]}", distances.one(_from_tap_km(location, tap))) for tap in location.line.taps),
         ("95 % interval", distances.span(location.interval_km)),
         ("Candidates", " or ".join(str(distances.one(km)) for km in location.candidates_km or ())),
-        ("Nearest tower", f"{tower.name}, at {distances.one(tower.km)}" if tower else None),
+        *_bank_facts(location, names, distances),
+        ("Nearest tower", _tower(location, distances)),
         ("Patrol", location.patrol and " to ".join(item.name for item in location.patrol)),
         ("Actual", distances.one(actual_km)),
         ("Error", distances.error(location.error_km, location.error_percent)),
@@ -116,8 +125,64 @@ def location_facts(location: Location, distances: Distances) -> list[Fact]:
         ("Duration", shown(location.duration_s, "{:.0f} ms", 1e3)),
         ("Then", "; ".join(f"{item.fault_type} after {item.after_s * 1e3:.0f} ms" for item in location.later_faults)),
         ("Method", method),
-        ("Remote clock", _clock(location.clock_offset_s)),
+        *_clock_facts(location),
     ]
+
+
+def _branch_facts(location: Location, names: dict[str, str], distances: Distances) -> list[Fact]:
+    if not location.line.taps or location.distance_km is None:
+        return []
+    branch = "the main line"
+    if tap := faulted_tap(location):
+        branch = f"the spur to {names[tap.name]}, {distances.one(location.distance_km - tap.at_km)} from the tee"
+    others = [
+        f"the {'main line towards' if end in (LOCAL, REMOTE) else 'spur to'} {names[end]}"
+        for end in location.possible_branches
+    ]
+    return [("Branch", branch), ("May instead be on", " or ".join(others))]
+
+
+def _from_tap_km(location: Location, tap: TapSummary) -> float | None:
+    """The length of the way from a tap's station to the fault."""
+    if location.distance_km is None:
+        return None
+    faulted = faulted_tap(location)
+    main_km = faulted.at_km if faulted else location.distance_km
+    spur_km = location.distance_km - main_km
+    return tap.length_km - spur_km if tap is faulted else tap.length_km + abs(main_km - tap.at_km) + spur_km
+
+
+def _bank_facts(location: Location, names: dict[str, str], distances: Distances) -> list[Fact]:
+    return [
+        (
+            f"Capacitor at {distances.one(bank.at_km)}",
+            f"the fault is on its {names[bank.side]} side" if bank.side else "the fault may be on either side",
+        )
+        for bank in location.capacitor_sides
+    ]
+
+
+def _tower(location: Location, distances: Distances) -> str | None:
+    tower, tap = location.nearest_tower, faulted_tap(location)
+    if tower is None:
+        return None
+    is_on_spur = tap and tower.km > tap.at_km
+    from_tee = f" ({distances.one(tower.km - tap.at_km)} from the tee)" if tap and is_on_spur else ""
+    return f"{tower.name}, at {distances.one(tower.km)}{from_tee}"
+
+
+def _clock_facts(location: Location) -> list[Fact]:
+    """Each end's clock against the first end's."""
+    ends = list(dict.fromkeys(end.end for end in location.ends))
+    offsets_s = {end.end: end.clock_offset_s for end in location.ends if end.clock_offset_s is not None}
+    if len(ends) == 2 and location.clock_offset_s is not None:  # waves give this one more finely
+        offsets_s = {ends[1]: location.clock_offset_s}
+    first = next((end for end in ends if end not in offsets_s), LOCAL)
+    return [(f"{end_title(end)} clock", _clock(offset_s, first)) for end, offset_s in offsets_s.items()]
+
+
+def end_title(name: str) -> str:
+    return name[:1].upper() + name[1:]
 
 
 def _end_facts(end: EndSummary) -> list[Fact]:
@@ -165,10 +230,11 @@ def front_grid(location: Location) -> Grid:
 def method_grid(location: Location, distances: Distances) -> Grid:
     """The methods that gave a distance."""
     return Grid(
-        ["Method", ">Distance", ">95 % interval", ">Error"],
+        ["Method", "Spur", ">Distance", ">95 % interval", ">Error"],
         [
             [
                 m.method,
+                m.branch,
                 distances.one(m.distance_km),
                 distances.span(m.interval_km),
                 distances.error(m.error_km, m.error_percent),
@@ -179,10 +245,8 @@ def method_grid(location: Location, distances: Distances) -> Grid:
     )
 
 
-def _clock(offset_s: float | None) -> str | None:
-    if offset_s is None:
-        return None
+def _clock(offset_s: float, first: str) -> str:
     if abs(offset_s) < 0.5e-6:
-        return "agrees with the local one"
+        return f"agrees with the {first} one"
     size = f"{abs(offset_s):,.3f} s" if abs(offset_s) >= 1 else f"{abs(offset_s) * 1e3:.3f} ms"
     return f"{size} {'ahead' if offset_s >= 0 else 'behind'}"
