@@ -15,7 +15,7 @@ from faultcli.records.pairing import voltages_for
 from faultcli.records.record import Record
 from faultcli.records.terminal import terminals
 from faultcli.records.units import to_primary
-from faultcli.records.wiring import Wiring, describe, resolve_phases, single_channels
+from faultcli.records.wiring import Signal, Wiring, describe, resolve_phases, single_channels
 
 # On a bus, the faulted line carries the sum of what the others bring. One that comes this close to it, and flows
 # the same way, may as well be the faulted one, or its second breaker.
@@ -98,9 +98,14 @@ def choose_wiring(
     """The channels of a line's end: those that the line file names, else circuit `number`, else the faulted one."""
     voltages = resolve_phases(record, end.voltages, f"[{end.name}] voltages") if end.voltages else None
     currents = resolve_phases(record, end.currents, f"[{end.name}] currents") if end.currents else None
+    others = {k for signal in parallel_signals(record, end) for _, k in signal}
     if voltages and currents:
         return Wiring(voltages, currents), ()
-    circuits = list_circuits(record)
+
+    def own(found: list[Circuit]) -> list[Circuit]:
+        return [c for c in found if not (c.currents and others.intersection(c.currents.indexes))]
+
+    circuits = own(list_circuits(record))
     if currents:
         named = Triple("current", tuple(signal[0][1] for signal in currents), "")
         match = next((c.voltages for c in circuits if c.currents and c.currents.indexes == named.indexes), None)
@@ -109,13 +114,19 @@ def choose_wiring(
     if not circuits or not circuits[0].currents:
         raise InputError(f"{record.source}: no three phase currents found; {how_to_name(record, end.name, 'currents')}")
     chosen = (
-        _choose(record, survey(record, stated_hz), end.name, number) if number or len(circuits) > 1 else circuits[0]
+        _choose(record, (list if number else own)(survey(record, stated_hz)), end.name, number)
+        if number or len(circuits) > 1
+        else circuits[0]
     )
     wiring = Wiring(voltages or chosen.wiring.voltages, chosen.wiring.currents)
     if number or len(circuits) == 1:
         return wiring, ()
     message = f"{record.source} holds {len(circuits)} circuits; the most disturbed is used: {_names(record, chosen)}"
     return wiring, (Notice("circuit_chosen", message),)
+
+
+def parallel_signals(record: Record, end: End) -> tuple[Signal, ...]:
+    return resolve_phases(record, end.parallel, f"the parallel currents of [{end.name}]") if end.parallel else ()
 
 
 def how_to_name(record: Record, table: str, key: str) -> str:

@@ -18,6 +18,8 @@ from faultcli.signals.signature import lacks_negative_sequence
 FORWARD, UNCLEAR, REVERSE = 1, 0, -1
 SOURCE_RAD = math.radians(75)  # within 15 degrees of any source, and 60 of a load
 CLEAR_COSINE = 0.5  # so a load is the last thing to count as a source
+# Of the line's impedance. Banks behind the VTs cancel up to about 0.4 of it at one end.
+SURELY_FORWARD, SURELY_REVERSE = 0.45, 0.6
 CLEAR_SAG = 0.05  # of the voltage: well past the VTs' errors
 
 
@@ -33,10 +35,20 @@ def direction(end: EndPhasors) -> int:
     return _sign(forward_cosine(*end.superimposed) if end.is_clear else 0.0)
 
 
-def lone_direction(end: EndPhasors) -> int:
-    """For an end with no other to go by. Where its source is too stiff, too weak or an inverter, other signs decide."""
+def lone_direction(end: EndPhasors, line_ohm: complex = 0j) -> int:
+    """For an end with no other to go by. Where its source is too stiff, too weak or an inverter, other signs decide.
+
+    A reverse fault is fed through the line's impedance, at the least. So one that shows less lies in front, even if
+    a series capacitor behind the end makes its source capacitive.
+    """
     voltages, currents = end.superimposed
     is_inverter = end.is_clear and lacks_negative_sequence(voltages, currents)
+    if end.is_clear and not is_inverter and line_ohm.imag > 0:
+        ohm = end.aerial[V] @ end.aerial[I].conj() / end.aerial_size[I] ** 2
+        if abs(ohm) < SURELY_FORWARD * abs(line_ohm):
+            return FORWARD
+        if abs(ohm) < SURELY_REVERSE * abs(line_ohm) and direction(end) == REVERSE:
+            return UNCLEAR
     if not is_inverter and (found := direction(end)):
         return found
     size_a, (volts, amperes) = np.linalg.norm(currents), end.values[DURING]

@@ -67,7 +67,7 @@ def open_end(
             others.append(record)
             if len(others) == len(records):
                 raise
-    unnamed = replace(end, voltages=None, currents=None)
+    unnamed = replace(end, voltages=None, currents=None, parallel=None)
     return (*opened, *(_opened(unnamed, record, stated_hz, circuit) for record in others))
 
 

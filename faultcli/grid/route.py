@@ -100,9 +100,14 @@ class Route:
         return replace(self, tees=tees, capacitors=tuple(bank for bank in self.capacitors if bank.km < km))
 
     @cached_property
-    def end_names(self) -> tuple[str, ...]:
-        """The start's, and those of all that hangs from the tees."""
-        return (self.start.name, *(name for tee in self.tees for name in tee.route.end_names))
+    def ends(self) -> dict[str, End]:
+        """By name: the start, the stop, and all that hang from the tees."""
+        hanging = {name: end for tee in self.tees for name, end in tee.route.ends.items() if end is not tee.route.stop}
+        return {self.start.name: self.start, self.stop.name: self.stop, **hanging}
+
+    @cached_property
+    def has_capacitors(self) -> bool:
+        return bool(self.capacitors) or any(tee.route.has_capacitors for tee in self.tees)
 
     @cached_property
     def is_double(self) -> bool:
@@ -173,10 +178,6 @@ class Route:
         v, i = v[..., None], i[..., None]
         return a * v + b * i, c * v + d * i
 
-    def propagate_halfway(self, phasors: np.ndarray) -> np.ndarray:
-        """Sequence phasors [..., V or I, 3] at the start, propagated to the middle."""
-        return (self._halfway_transfer * phasors[..., None, :, :]).sum(axis=-2)
-
     def wave_speed(self, section: Section) -> float:
         """Aerial-mode speed [km/s]: as stated, else from x1 and c1, else typical for the kind."""
         if section.wave_speed_km_per_s:
@@ -201,10 +202,6 @@ class Route:
     def _impedance_scale(self) -> tuple[np.ndarray, np.ndarray]:
         edges_km = np.array([-10 * self.length_km, *self.edges_km[1:-1], 11 * self.length_km])
         return edges_km, np.concatenate([[0], np.cumsum(np.diff(edges_km) * np.abs(self.z[1]))])
-
-    @cached_property
-    def _halfway_transfer(self) -> np.ndarray:
-        return self.transfer(np.array([self.length_km / 2]))[..., 0]
 
     @cached_property
     def _junction_transfers(self) -> np.ndarray:

@@ -40,7 +40,7 @@ def choose(method: str, outcomes: dict[str, Outcome], line: Line, waves: Fronts 
     consulted, notices = [outcomes[name] for name in phasor_methods(zone)], list[Notice]()
     chosen, why = _by_variance(*consulted) if len(consulted) > 1 else (consulted[0], None)
     chosen = impedance = _reaching(chosen, zone.rivals_km, line)
-    if chosen.estimate and chosen.method != "one-ended":
+    if chosen.estimate and chosen.method != "one-ended" and not line.taps:
         consulted.append(outcomes["one-ended"])
     if waves:
         consulted.insert(0, outcomes[best_wave_method(waves)])

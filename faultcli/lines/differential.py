@@ -10,12 +10,14 @@ import numpy as np
 
 from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, DURING, EndPhasors, I, V
 from faultcli.grid.line import Line
+from faultcli.grid.parts import Capacitor, End
 from faultcli.grid.route import Route
+from faultcli.lines.branches import reached
 from faultcli.lines.shunts import past_reactor
 from faultcli.locators.impedance.equations import scan
-from faultcli.locators.impedance.propagation import unsure_capacitance
+from faultcli.locators.impedance.error_model import LOAD_RESPONSE, unsure_capacitance
 from faultcli.signals.fault_type import classify, earth_share
-from faultcli.signals.sequences import to_phases
+from faultcli.signals.sequences import aerial, to_phases
 
 # Operate over restraint, in superimposed currents. What passes through cancels to a few per cent, and what feeds a
 # fault on the line adds up to nearly all.
@@ -41,6 +43,10 @@ class Differential:
         return {name: end.phase_shifted(self.shifts_rad[name]) for name, end in self.ends.items()}
 
     @cached_property
+    def unrecorded(self) -> list[End]:
+        return [end for name, end in self.route.ends.items() if name not in self.ends]
+
+    @cached_property
     def current(self) -> np.ndarray:
         """The superimposed differential current, by phase."""
         total = self.near[:, I] + self.far[:, I]
@@ -61,13 +67,24 @@ class Differential:
     def errors_a(self) -> float:
         """The differential current that errors can explain."""
         errors_a = 2 * self.unsure_siemens * self._superimposed[:, V].max() + CLEAR_OF_NOISE * self.noise_a
+        errors_a += (
+            3 * LOAD_RESPONSE * sum(end.load_siemens or 0 for end in self.unrecorded) * self._superimposed[:, V].max()
+        )
         return float(errors_a + self.route.tolerances.ct * abs(self.near[BEFORE, I, 1]))
+
+    @cached_property
+    def restraint_a(self) -> float:
+        return float(sum(np.linalg.norm(self._compared(end.superimposed[I])) for end in self.ends.values()))
+
+    def _compared(self, currents: np.ndarray) -> np.ndarray:
+        """An earthed transformer on a tap without a record feeds zero sequence to any earth fault, wherever it is."""
+        return aerial(currents) if self.unrecorded else currents
 
     @cached_property
     def operate_ratio(self) -> float:
         """The operate/restraint ratio; 0 if errors can explain the differential current."""
-        operate_a = float(np.linalg.norm(self.current))
-        return operate_a / self._superimposed[:, I].sum() if operate_a > self.errors_a else 0.0
+        operate_a = float(np.linalg.norm(self._compared(self.current)))
+        return operate_a / self.restraint_a if operate_a > self.errors_a else 0.0
 
     @property
     def operates(self) -> bool:
@@ -78,14 +95,14 @@ class Differential:
         """Whether a fault on the line that changed the currents or the voltages this much would have operated."""
         voltage = max(np.linalg.norm(end.aerial[V]) for end in self.ends.values())
         weakest_ohm = WEAKEST_SOURCE_OHM + abs(self.route.impedance_to(self.route.length_km)[1])
-        return bool(max(INTERNAL_RATIO * self._superimposed[:, I].sum(), voltage / weakest_ohm) > self.errors_a)
+        return bool(max(INTERNAL_RATIO * self.restraint_a, voltage / weakest_ohm) > self.errors_a)
 
     @property
     def passes_through(self) -> bool:
         """Whether both the superimposed current and voltage cross the line as they would a healthy one."""
         drop = (self.near[DURING] - self.near[BEFORE] - self.far[DURING] + self.far[BEFORE])[V, 1:]
         voltages_fit = np.linalg.norm(drop) * math.sqrt(3) < THROUGH_RATIO * self._superimposed[:, V].sum()
-        return bool(self.operate_ratio < THROUGH_RATIO and voltages_fit)
+        return bool(self.operate_ratio < THROUGH_RATIO and (voltages_fit or self.route.has_capacitors))
 
     @property
     def power(self) -> complex:
@@ -113,14 +130,39 @@ class Differential:
 
 
 def differential(line: Line, ends: Mapping[str, EndPhasors], name: str | None = None) -> Differential:
-    """One end, by default the first, against the rest. The voltage before the fault is the same from both sides."""
-    route = line.route(name or next(iter(ends)))
-    ends = {name: past_reactor(line.ends[name], end) for name, end in ends.items()}
-    start, stop = route.start.name, route.stop.name
-    near, far = route.propagate_halfway(ends[start].sequences), route.reversed.propagate_halfway(ends[stop].sequences)
-    if any(end.was_dead for end in ends.values()):
-        angle = scan(route, ends[start], ends[stop])[1]
+    """One end, by default the first, against the rest. The voltage before the fault is the same by every way."""
+    name = name or next(iter(ends))
+    route = max((line.route(name, other) for other in ends if other != name), key=lambda way: reached(way, ends))
+    ends = {key: past_reactor(line.ends[key], end) for key, end in ends.items()}
+    span, state = route.spans[0], DURING if any(end.was_dead for end in ends.values()) else BEFORE
+    km = (span.low_km + span.high_km) / 2
+    (near, shifts), (far, far_shifts) = (
+        _gather(span.near, ends, km, state),
+        _gather(span.far, ends, route.length_km - km, state),
+    )
+    if state == DURING and not route.elements:
+        angle = scan(route, ends[name], ends[route.stop.name])[1]
     else:
-        angle = cmath.phase(near[BEFORE, V, 1] * far[BEFORE, V, 1].conjugate())
+        angle = cmath.phase(near[state, V, 1] * far[state, V, 1].conjugate())
+    shifts |= {key: math.remainder(shift + angle, 2 * math.pi) for key, shift in far_shifts.items()}
     noise = sum(end.sigma[BEFORE, I].max() + LEAST_CURRENT * np.abs(end.values[:, I]).max() for end in ends.values())
-    return Differential(route, ends, near, far * cmath.exp(1j * angle), {start: 0.0, stop: angle}, float(noise) + 1e-9)
+    return Differential(route, ends, near, far * cmath.exp(1j * angle), shifts, float(noise) + 1e-9)
+
+
+def _gather(route: Route, ends: Mapping[str, EndPhasors], km: float, state: int) -> tuple[np.ndarray, dict[str, float]]:
+    """Sequence phasors at a point past all the route's tees and banks, and the shift of each end that came in."""
+    values, shifts, at_km = ends[route.start.name].sequences, {route.start.name: 0.0}, 0.0
+
+    def advanced(to_km: float) -> np.ndarray:
+        return (route.spectral_transfer(at_km, to_km, np.ones(1))[..., 0] * values[:, None]).sum(axis=-2)
+
+    for element in route.elements:
+        values, at_km = advanced(element.km), element.km
+        if isinstance(element, Capacitor):
+            values[:, V] += 1j * element.x_ohm * values[:, I]
+        elif element.route.start.name in ends:
+            other, theirs = _gather(element.route, ends, element.route.length_km, state)
+            angle = cmath.phase(values[state, V, 1] * other[state, V, 1].conjugate())
+            values[:, I] += other[:, I] * cmath.exp(1j * angle)
+            shifts |= {key: shift + angle for key, shift in theirs.items()}
+    return advanced(km), shifts

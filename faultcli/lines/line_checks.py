@@ -4,18 +4,50 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultcli.events.phasors import BEFORE, V
+from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, I, V
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.lines.shunts import with_typical_capacitance
 from faultcli.lines.trial import Trial
-from faultcli.locators.impedance.propagation import joint_errors, propagate
+from faultcli.locators.impedance.banks import BankStates
+from faultcli.locators.impedance.error_model import measured_phasors
+from faultcli.locators.impedance.propagation import compare
 from faultcli.signals.sequences import to_sequences
 
 LONG_LINE = 0.03  # (βl)², at about 150 km: from there on, leaving out the capacitance costs 1 % of the distance
 UNLISTED_SHUNT = 0.2  # of the charging current: a capacitance is known better than that, and a reactor takes more
 CONTRADICTED = 4.0  # standard deviations
 DOUBT, DOUBTFUL_SCALE = 3.0, 0.6  # once the load contradicts the line: times z1's tolerance, and on all impedances
-SOUND_RESIDUAL, MOST_RESIDUAL = 1.3, 2.5  # normalised; sound field records stay under 1
+BYPASSED = 0.5  # of the pre-fault differential current that is left when a bank is taken as rated
+
+
+def checked_taps(trial: Trial) -> Trial:
+    """A tap without a record is a load if power does not come out of it, and the line file gives it no source."""
+    line, found = trial.event.line, trial.differential
+    drawn_a, volts = sum(found.pre_fault_currents()), abs(found.near[BEFORE, V, 1])
+    is_load = not trial.was_dead and drawn_a.real > -CLEAR_OF_NOISE * found.noise_a - line.tolerances.ct * abs(
+        found.near[BEFORE, I, 1]
+    )
+    for tap in line.taps:
+        if is_load and tap.end.name not in trial.phasors and not tap.end.source_z1:
+            line = line.with_end(replace(tap.end, load_siemens=(abs(drawn_a) + found.noise_a) / volts))
+    return trial if line is trial.event.line else trial.on(line)
+
+
+def checked_banks(trial: Trial) -> Trial:
+    """Leave out a series capacitor that the load shows to be out of service."""
+    for bank in trial.event.line.capacitors if not (trial.was_dead or trial.differential.unrecorded) else ():
+        line = trial.event.line
+        without = trial.on(replace(line, capacitors=tuple(other for other in line.capacitors if other is not bank)))
+        rated_a, bypassed_a = (abs(sum(item.differential.pre_fault_currents())) for item in (trial, without))
+        # A bank shifts the voltage against the current by X·I/V. The CTs' angles must not be able to do that.
+        through_a = abs(trial.differential.near[BEFORE, I, 1])
+        if (
+            bypassed_a < BYPASSED * rated_a
+            and rated_a > 2 * line.tolerances.ct * through_a + trial.differential.slack_a / 2
+        ):
+            message = f"the load shows the series capacitor at {bank.km:g} km to be bypassed; it is left out"
+            trial = without.warned("capacitor_bypassed", message)
+    return trial
 
 
 def checked_shunts(trial: Trial) -> Trial:
@@ -30,6 +62,8 @@ def checked_shunts(trial: Trial) -> Trial:
     if len(trial.phasors) == 1:
         return trial.on(charged)
     volts = abs(trial.differential.near[BEFORE, V, 1])
+    if trial.differential.unrecorded:
+        return trial.on(charged)
     if abs(sum(trial.differential.pre_fault_currents()).imag) < UNLISTED_SHUNT * siemens * volts:
         return trial
     trial = trial.on(charged)
@@ -50,11 +84,10 @@ def checked_line(trial: Trial) -> Trial:
     route, ends = trial.differential.route, trial.differential.aligned
     if trial.was_dead or not trial.differential.operates:
         return trial
-    near, far = (propagate(way, ends[way.start.name], route.length_km / 2) for way in (route, route.reversed))
-    near_errors, far_errors = joint_errors(near, far)
-    near_rows = np.concatenate([[near.values, 0 * near.values], near_errors])
-    far_rows = np.concatenate([[far.values, 1j * far.values], far_errors])  # the clock may be off by any angle
-    mismatch = to_sequences(near_rows[:, BEFORE] + np.array([[-1], [1]]) * far_rows[:, BEFORE])[..., 1]
+    span, measured = route.spans[0], {n: measured_phasors(route, route.ends[n], end) for n, end in ends.items()}
+    sides = compare(span, measured, (span.low_km + span.high_km) / 2, banks=BankStates([]))
+    # The slope in distance is no error, and the clock may be off by any angle.
+    mismatch = to_sequences(np.delete(sides.mismatch, 1, axis=0)[:, BEFORE])[..., 1]
     rows = np.column_stack([mismatch.real, mismatch.imag])
     if rows[0] @ np.linalg.solve(rows[1:].T @ rows[1:], rows[0]) < CONTRADICTED**2:
         return trial

@@ -1,16 +1,19 @@
 """The fifth step: the locators run, each at most once."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.fronts import Fronts
 from faultcli.grid.line import Line, Place
+from faultcli.grid.parts import LOCAL, REMOTE
+from faultcli.grid.route import Route
 from faultcli.lines.ends import Ends
 from faultcli.lines.outcome import Outcome, judge
 from faultcli.lines.zone import Zone
-from faultcli.locators.estimate import AmbiguousError
+from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
-from faultcli.locators.table import LOCATORS
+from faultcli.locators.table import CAPACITOR, DOUBLE, LOCATORS, TAP
 from faultcli.locators.travelling_wave.position import named_fronts
 from faultcli.locators.travelling_wave.wave_event import WaveEvent
 
@@ -34,13 +37,16 @@ def run_locators(method: str, ends: Ends, fronts: Fronts | None, zone: Zone) -> 
     """The named method, or those that `auto` weighs. The phasors come first, since they guide the waves."""
     guides = phasor_methods(zone)
     if method == "auto":
-        names = [*guides, "one-ended", *([best_wave_method(fronts)] if fronts else [])]
+        names = [*guides, *["one-ended"] * (not ends.line.taps), *([best_wave_method(fronts)] if fronts else [])]
     else:
         names = [*guides, *LOCATORS] if method == "all" else [*guides, method] if fronts else [method]
     outcomes: dict[str, Outcome] = {}
+    has = {TAP: bool(ends.line.taps), CAPACITOR: bool(ends.line.capacitors), DOUBLE: ends.line.main.is_double}
     for name in dict.fromkeys(names):
         if LOCATORS[name].ends > len(ends.recordings) and not ends.problem:
             outcomes[name] = Outcome(name, "undetermined", "it needs a record from both ends")
+        elif element := next((item for item in LOCATORS[name].cannot_model if has[item]), None):
+            outcomes[name] = Outcome(name, "undetermined", f"it cannot model {element}; auto can")
         elif fronts and LOCATORS[name].reads == "waves":
             outcomes[name] = _by_waves(name, ends.line, fronts, zone, [outcomes[guide] for guide in guides])
         else:
@@ -54,11 +60,14 @@ def _by_phasors(name: str, line: Line, zone: Zone) -> Outcome:
     assert zone.fault is not None
     if zone.no_phasors and LOCATORS[name].reads == "phasors":
         return Outcome(name, "undetermined", zone.no_phasors)
-    first = _run(name, zone.fault, line)
+    fault = zone.fault
+    if LOCATORS[name].ends == 1:
+        fault = replace(fault, ends={fault.route.start.name: fault.near})
+    first = _run(name, fault, line, fault.ends)
     if name != "one-ended" or not zone.reclose:
         return first
     # With the far end open nothing unmeasured feeds the fault. But a reclose may find another fault than the first.
-    again = _run(name, zone.reclose, line)
+    again = _run(name, zone.reclose, line, zone.reclose.ends)
     if again.estimate and first.estimate:
         is_better = again.estimate.width_km < first.estimate.width_km and again.estimate.gap_km(first.estimate) <= 0
         return replace(again, is_reclose=True) if is_better else first
@@ -71,18 +80,34 @@ def _by_waves(name: str, line: Line, fronts: Fronts, zone: Zone, guides: list[Ou
         return Outcome(name, "undetermined", next(iter(fronts.problems.values())))
     if zone.by_waves:
         return Outcome(name, zone.by_waves.status, zone.by_waves.reason, fronts=named_fronts(seen, None))
-    near, far = seen[0], seen[1] if LOCATORS[name].ends > 1 else None
-    route = line.route(near.name, far.name if far else None)
-    impedance = next((guide.estimate for guide in guides if guide.estimate), None)
-    if impedance:
-        km, *edges = (line.distance(route, Place(km)) for km in (impedance.distance_km, *impedance.interval_km))
-        impedance = replace(impedance, distance_km=km, interval_km=(min(edges), max(edges)))
-    return _run(name, WaveEvent(route, near, far, impedance), line)
+    guide = next((guide for guide in guides if guide.estimate), None)
+    if LOCATORS[name].ends == 1:
+        route = line.route(seen[0].name)
+        return _run(name, WaveEvent(route, seen[0], None, _along(route, guide, line)), line, [seen[0].name])
+    # A pair of ends whose route does not hold the fault puts it at the tee that leads to it, which is nearer.
+    found = []
+    for far in seen[1:]:
+        route = line.route(seen[0].name, far.name)
+        outcome = _run(name, WaveEvent(route, seen[0], far, _along(route, guide, line)), line, fronts.seen)
+        if outcome.estimate is None:
+            return outcome
+        found.append((line.distance(route, Place(outcome.estimate.distance_km, outcome.branch)), outcome))
+    return max(found, key=lambda pair: pair[0])[1]
 
 
-def _run(name: str, event: PhasorEvent | WaveEvent, line: Line) -> Outcome:
+def _along(route: Route, guide: Outcome | None, line: Line) -> Estimate | None:
+    """The phasors' estimate, as a distance along a route."""
+    if guide is None or guide.estimate is None:
+        return None
+    way = line.route(LOCAL, guide.branch or REMOTE)
+    places = (guide.estimate.distance_km, *guide.estimate.interval_km)
+    km, *edges = (line.distance(route, line.place(way, km)) for km in places)
+    return replace(guide.estimate, distance_km=km, interval_km=(min(edges), max(edges)))
+
+
+def _run(name: str, event: PhasorEvent | WaveEvent, line: Line, used: Collection[str]) -> Outcome:
     try:
-        return judge(name, LOCATORS[name].function(event), event.route, line)
+        return judge(name, LOCATORS[name].function(event), event.route, line, used)
     except AmbiguousError as error:
         places = tuple(line.place(event.route, km).km for km in error.candidates_km)
         return Outcome(name, "undetermined", str(error), candidates_km=places, fronts=error.fronts)

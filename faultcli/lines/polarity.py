@@ -101,8 +101,10 @@ def _opposes(trial: Trial, name: str) -> bool:
     """Whether the currents balance better with this end's reversed."""
     given, flipped = trial.differential, trial.corrected(name, Correction.scaling(I, -1)).differential
     stays, would_stay = _standing_current(given), _standing_current(flipped)
-    if max(stays, would_stay) > 3 * min(stays, would_stay) + 3 * given.noise_a:
-        return would_stay < stays
+    if not given.unrecorded and max(stays, would_stay) > 3 * min(stays, would_stay) + 3 * given.noise_a:
+        # A load that is tapped in mid-line also draws alike from both ends. But then a fault on the line looks sound.
+        is_sound = given.operates and not (_reverse(trial) or flipped.passes_through or trial.event.is_saturated)
+        return would_stay < stays and not (is_sound and given.power.real > 0 and not flipped.operates)
     # No load to go by. This end is reverse: either the fault is behind it, and its current passes through, or not.
     return _reverse(trial) == [name] and not given.passes_through and flipped.operates
 

@@ -6,10 +6,10 @@ from functools import cached_property
 from faultcli.events.correction import Correction
 from faultcli.events.phasors import EndPhasors
 from faultcli.grid.line import Line
+from faultcli.lines.branches import faulted_route
 from faultcli.lines.differential import Differential, differential
 from faultcli.lines.event import Event
 from faultcli.locators.impedance.equations import Solution
-from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.notices import Notice
 
 
@@ -33,7 +33,7 @@ class Trial:
 
     def solution(self, fault_type: str) -> Solution:
         """How well a fault of this type can meet the line's equations."""
-        return PhasorEvent(self.differential.route, fault_type, self.differential.aligned).solution
+        return faulted_route(self.event.line, fault_type, self.differential.aligned)[0].solution
 
     def corrected(self, name: str, correction: Correction) -> "Trial":
         return replace(self, corrections=self.corrections | {name: self.corrections[name].then(correction)})

@@ -7,7 +7,7 @@ from faultcli.events.correction import Correction
 from faultcli.events.wiring_checks import DeadInputError, check_end, require_primary_currents
 from faultcli.lines.event import Event
 from faultcli.lines.idle_ends import without_idle_ends
-from faultcli.lines.line_checks import checked_line, checked_shunts
+from faultcli.lines.line_checks import checked_banks, checked_line, checked_shunts, checked_taps
 from faultcli.lines.polarity import matched_phases, matched_polarity
 from faultcli.lines.ratios import matched_ratios
 from faultcli.lines.trial import Trial
@@ -17,6 +17,8 @@ _CHECKS = (
     (without_idle_ends, 1),
     (matched_phases, 2),
     (matched_polarity, 2),
+    (checked_taps, 2),
+    (checked_banks, 2),
     (matched_ratios, 2),
     (checked_shunts, 1),
     (checked_line, 2),

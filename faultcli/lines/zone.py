@@ -1,6 +1,8 @@
 """The fourth step: whether there is a fault, and whether it is on the line. Only this module says "external"."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
@@ -8,16 +10,20 @@ from faultcli.errors import UndeterminedError
 from faultcli.events.direction import FORWARD, REVERSE, direction, lone_direction
 from faultcli.events.fronts import Fronts
 from faultcli.events.observation import Observation
+from faultcli.events.parallel import parallel_currents
 from faultcli.events.phasors import DURING, I, V
 from faultcli.events.reclose import reclose_onto_fault
+from faultcli.grid.route import Route
+from faultcli.lines.branches import faulted_route
 from faultcli.lines.clocks import FAR_APART_S, clock_notices, clock_offsets, comparable
 from faultcli.lines.differential import THROUGH_RATIO
 from faultcli.lines.event import DifferentEventsError, Event
-from faultcli.lines.line_checks import MOST_RESIDUAL, SOUND_RESIDUAL
 from faultcli.lines.location import Status
+from faultcli.lines.other_circuit import only_induced, where_on_other_circuit
 from faultcli.lines.samples import aligned_samples
 from faultcli.lines.shunts import past_reactor
 from faultcli.locators.estimate import AmbiguousError, Estimate
+from faultcli.locators.impedance.equations import MOST_RESIDUAL, SOUND_RESIDUAL
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.travelling_wave.wave_event import arrivals
 from faultcli.notices import Notice
@@ -71,11 +77,13 @@ def find_zone(event: Event, fronts: Fronts | None) -> Zone:
     return replace(zone, by_waves=_by_waves(event, fronts)) if fronts else zone
 
 
-def beyond_reach(estimate: Estimate, length_km: float) -> Verdict | None:
+def beyond_reach(estimate: Estimate, route: Route) -> Verdict | None:
     """As a distance relay has it: one end sees a fault whose whole interval lies past the far end."""
-    if estimate.interval_km[0] <= length_km:
+    if estimate.interval_km[0] <= route.length_km:
         return None
-    past_km = estimate.distance_km - length_km
+    if route.elements:
+        return Verdict("undetermined", "the fault seems past the far end, but a tap or a series capacitor can do that")
+    past_km = estimate.distance_km - route.length_km
     return Verdict("external", f"the fault is past the far end, by about {past_km:.1f} km of this line's impedance")
 
 
@@ -101,8 +109,14 @@ def _from_one_end(zone: Zone, event: Event) -> Zone:
         return replace(zone, by_currents=Verdict("no_fault", _NO_FAULT + caveat * (direction(end.phasors) == FORWARD)))
     if end.was_dead and event.began_earlier:
         raise UndeterminedError("the fault began before the record, and one end cannot tell its current from the load")
-    fault_type, side = _type_at(end), FORWARD if end.was_dead else lone_direction(end.phasors)
+    route = event.line.route(end.name)
+    fault_type, side = (
+        _type_at(end),
+        FORWARD if end.was_dead else lone_direction(end.phasors, _least_reverse_ohm(route)),
+    )
     zone = replace(zone, fault_type=fault_type)
+    if only_induced(event, fault_type):
+        return replace(zone, by_currents=Verdict("external", "the fault is on the other circuit, which carries more"))
     if side == REVERSE:
         reason = f"the fault is behind the {end.name} recorder, unless its CTs are reversed"
         return replace(zone, by_currents=Verdict("external", reason))
@@ -116,7 +130,9 @@ def _from_one_end(zone: Zone, event: Event) -> Zone:
         {end.name: past_reactor(stated, end.phasors)},
         far_end_open=event.far_end_open,
     )
-    again = reclose_onto_fault(end, fault_type, event.line.frequency_hz)
+    if (other := parallel_currents(end)) is not None:
+        fault = replace(fault, parallel_a=complex(other.sum()))
+    again = None if route.is_double else reclose_onto_fault(end, fault_type, event.line.frequency_hz)
     reclose = replace(fault, ends={end.name: past_reactor(stated, again)}, far_end_open=True) if again else None
     return replace(zone, fault=fault, reclose=reclose)
 
@@ -129,14 +145,24 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
     offsets_s = comparable(event, clocks_s)
     zone = replace(zone, clock_offsets_s=offsets_s)
     samples = aligned_samples(event.ends, found.shifts_rad, event.line, event.began_earlier)
-    fault = PhasorEvent(found.route, found.fault_type(event.is_saturated), found.aligned, clocks_s, samples=samples)
     reverse = [name for name, end in event.phasors.items() if not end.was_dead and direction(end) == REVERSE]
-    if _passes_through(event, fault, reverse):
+    fault_type = found.fault_type(event.is_saturated)
+    on_line = cache(lambda: faulted_route(event.line, fault_type, found.aligned, clocks_s=clocks_s, samples=samples)[0])
+    if _passes_through(event, on_line, reverse):
         nearest = max(reverse or event.phasors, key=lambda name: event.phasors[name].aerial_size[V])
         where = f", to a fault behind the {nearest} bus" if len(reverse) == 1 else ""
+        if event.line.main.is_double:
+            other = where_on_other_circuit(event)
+            is_recorded = any(end.recording.end.parallel for end in event.ends.values())
+            where = (
+                f", to a fault {other}"
+                if other
+                else where + " or on the other circuit" * bool(where and not is_recorded)
+            )
         verdict = Verdict("external", f"the current passes through the line{where}")
         return replace(zone, by_currents=verdict, fault_type=_type_at(event.ends[nearest]))
 
+    fault = on_line()
     # Times that agree are evidence of one event. Without that, the waveforms must fit as well as sound records do.
     limit = MOST_RESIDUAL if all(abs(offset_s) < FAR_APART_S for offset_s in offsets_s.values()) else SOUND_RESIDUAL
     unsteady = event.first.measurement.too_short
@@ -168,10 +194,14 @@ def _samples_fit(event: Event, fault: PhasorEvent) -> bool:
 def _is_steady(event: Event, fault: PhasorEvent) -> bool:
     start_s, end_s = event.first.measurement.window_s
     is_long = (end_s - start_s) * event.line.frequency_hz > STEADY_CYCLES
-    return is_long and not event.began_earlier and fault.solution.residual < STEADY_RESIDUAL
+    return (
+        is_long
+        and not (event.began_earlier or fault.route.has_capacitors)
+        and fault.solution.residual < STEADY_RESIDUAL
+    )
 
 
-def _passes_through(event: Event, fault: PhasorEvent, reverse: list[str]) -> bool:
+def _passes_through(event: Event, on_line: Callable[[], PhasorEvent], reverse: list[str]) -> bool:
     """True or false on positive evidence, and otherwise undetermined."""
     found = event.differential
     if found.operates and not reverse:
@@ -184,6 +214,7 @@ def _passes_through(event: Event, fault: PhasorEvent, reverse: list[str]) -> boo
         raise UndeterminedError("the disturbance is too faint to tell whether its current stays in the line")
     # A capacitive source behind an end makes it look reverse, and a CT that saturates makes a differential current.
     # The other end's current then still explains both voltages, so the equations put the fault at the saturated end.
+    fault = on_line()
     solution = fault.solution
     inside_km = min(solution.km, fault.route.length_km - solution.km)
     if inside_km > CLEAR_OF_END * solution.sigma_km and solution.residual < MOST_RESIDUAL:
@@ -207,6 +238,12 @@ def _by_waves(event: Event, fronts: Fronts) -> Verdict | None:
         if all(pair.passed_through for pair in pairs):
             return Verdict("external", f"the wave entered at the {near.name} end and crossed the whole line")
     return None
+
+
+def _least_reverse_ohm(route: Route) -> complex:
+    """The least impedance that a fault behind the route's start can see: the way to the nearest other source."""
+    km = min((tee.km for tee in route.tees), default=route.length_km)
+    return complex(route.impedance_to(km)[1] - 1j * sum(bank.x_ohm for bank in route.capacitors if bank.km <= km))
 
 
 def _type_at(end: Observation) -> str:

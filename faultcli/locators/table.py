@@ -16,24 +16,27 @@ from faultcli.locators.impedance.waveform import waveform
 from faultcli.locators.travelling_wave.two_ended_wave import two_ended_wave
 from faultcli.locators.travelling_wave.wavelet import wavelet
 
+TAP, CAPACITOR, DOUBLE = "a tap", "a series capacitor", "a double circuit"
+
 
 @dataclass(frozen=True)
 class Locator:
     function: Callable[[Any], Estimate]
     reads: Literal["phasors", "samples", "waves"]  # of a `PhasorEvent`, or a `WaveEvent`
     ends: int  # that it needs at the least
+    cannot_model: tuple[str, ...] = ()
 
 
 LOCATORS = {
     "two-ended": Locator(two_ended, "phasors", 2),
     "waveform": Locator(waveform, "samples", 2),
-    "conjugate": Locator(conjugate, "phasors", 2),
-    "sinh-phase": Locator(sinh_phase, "phasors", 2),
-    "hybrid": Locator(hybrid, "phasors", 2),
+    "conjugate": Locator(conjugate, "phasors", 2, (TAP, CAPACITOR, DOUBLE)),
+    "sinh-phase": Locator(sinh_phase, "phasors", 2, (TAP, CAPACITOR)),
+    "hybrid": Locator(hybrid, "phasors", 2, (TAP, CAPACITOR)),
     "one-ended": Locator(one_ended, "phasors", 1),
-    "takagi": Locator(takagi, "phasors", 1),
-    "reactance": Locator(reactance, "phasors", 1),
+    "takagi": Locator(takagi, "phasors", 1, (TAP, CAPACITOR)),
+    "reactance": Locator(reactance, "phasors", 1, (TAP, CAPACITOR)),
     "two-ended-wave": Locator(two_ended_wave, "waves", 2),
-    "wavelet": Locator(wavelet, "waves", 1),
+    "wavelet": Locator(wavelet, "waves", 1, (TAP,)),
 }
 METHODS = ("auto", "all", *LOCATORS)

@@ -18,6 +18,7 @@ OVERCURRENT_RISE = 2.0  # of the load: a parallel circuit's trip adds only 1
 REMOTE_FAULT_SAG = 0.02  # more than a tap changer's step
 LOAD_STEP = 0.08  # of the voltage, in size or in angle: grid codes let a load make a step of 3 to 6 %
 LARGEST_LOAD_A = 3000.0  # the rating of a large breaker
+LARGEST_CHARGING_A = 1000.0  # of a line or a cable that is energised from one end
 FAULT_LAG_RAD = math.radians(55)  # a line's current lags by more than any load's
 BALANCED_FAULT = 0.3  # superimposed negative over positive sequence: an unbalanced fault has more
 DEAD = 0.15  # of its other value: a voltage that is switched off, and only induced
@@ -46,9 +47,11 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
         return True
     if voltages is None:
         return bool(rise > OVERCURRENT_RISE * load)
-    if rise > OVERCURRENT_RISE * load and np.abs(voltages[1] - voltages[0]).max() > LOAD_STEP * np.abs(voltages).max():
+    was_dead = np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max()
+    if rise > OVERCURRENT_RISE * load and during.max() > (LARGEST_CHARGING_A if was_dead else LARGEST_LOAD_A):
         return True
-    if rise > OVERCURRENT_RISE * load and during.max() > LARGEST_LOAD_A:
+    step = 0.0 if was_dead else np.abs(voltages[1] - voltages[0]).max() / np.abs(voltages).max()
+    if rise > OVERCURRENT_RISE * load and step > LOAD_STEP:
         return True
     return bool(rise > load and sag > REMOTE_FAULT_SAG and np.angle(voltages[1] @ superimposed.conj()) > FAULT_LAG_RAD)
 

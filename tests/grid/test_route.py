@@ -37,10 +37,9 @@ def test_both_ends_of_a_healthy_line_agree_at_every_point(km):
     assert -i_far == pytest.approx(i_near)
 
 
-def test_half_a_lumped_line_has_half_its_drop():
-    v, i = Route((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),)).propagate_halfway(np.array([V, CURRENT]))
-    assert v == pytest.approx(V - np.array([7.5 + 30j, 2.5 + 10j, 2.5 + 10j]) * CURRENT)
-    assert i == pytest.approx(CURRENT)
+def test_lumped_line_has_half_its_reactance_at_half_the_frequency():
+    route = Route((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),))
+    assert route.spectral_transfer(10, 35, np.array([1, 0.5]))[0, 1, 1] == pytest.approx([-2.5 - 10j, -2.5 - 5j])
 
 
 def test_wave_speed_is_stated_or_derived_or_typical():

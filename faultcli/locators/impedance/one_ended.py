@@ -20,7 +20,9 @@ import numpy as np
 
 from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.locators.estimate import Estimate
+from faultcli.locators.impedance.cross_circuit import cross_circuit, other_faulted_phase
 from faultcli.locators.impedance.phasor_event import PhasorEvent
+from faultcli.locators.impedance.readings import across_readings
 from faultcli.locators.impedance.resistance import fault_resistance
 from faultcli.locators.impedance.single_end import NoRootError, Profile, polarised_estimate, profile, superimposed_loop
 from faultcli.signals.fault_type import is_earth_loop
@@ -40,14 +42,18 @@ _QUADRATURE_POINTS = 5  # Gauss-Hermite, in a source's size and in its angle: th
 
 
 def one_ended(event: PhasorEvent) -> Estimate:
+    other = None if event.route.capacitors else other_faulted_phase(event)
+    return across_readings(event, _one_reading) if other is None else cross_circuit(event, other)
+
+
+def _one_reading(event: PhasorEvent) -> Estimate:
     along = profile(event)
     try:
-        estimate = _open_ended(event, along) if event.far_end_open else _with_far_source(event, along)
+        return _open_ended(event, along) if event.far_end_open else _with_far_source(event, along)
     except NoRootError:
         if not _is_lost_in_resistance(event, along):
             raise
         return Estimate(event.route.length_km / 2, (0.0, 2 * event.route.length_km))
-    return estimate
 
 
 def _is_lost_in_resistance(event: PhasorEvent, along: Profile) -> bool:

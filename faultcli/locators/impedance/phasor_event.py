@@ -25,6 +25,8 @@ class PhasorEvent:
     ends: Mapping[str, EndPhasors]
     clocks_s: Mapping[str, float] = field(default_factory=dict)  # how far each end's clock is ahead of that time base
     far_end_open: bool = False
+    parallel_a: complex | None = None  # the superimposed 3I0 of a double line's other circuit, at the route's start
+    infeed_sigma_rad: float = 0.0  # what the line's elements add to the doubt in the angle of the fault's current
     samples: Samples | None = None  # of every end, where there are several
 
     @property
@@ -56,7 +58,8 @@ class PhasorEvent:
     @cached_property
     def solution(self) -> Solution:
         """Of the line's equations between the ends."""
-        return solve(self.route, *self.both_ends(), phases_of(self.fault_type))
+        self.both_ends()
+        return solve(self.route, self.ends, phases_of(self.fault_type))
 
     @cached_property
     def waveform_solution(self) -> WaveformSolution:
@@ -64,4 +67,4 @@ class PhasorEvent:
         self.both_ends()
         assert self.samples is not None
         km = min(max(self.solution.km, 0.0), self.route.length_km)
-        return solve_waveforms(self.route, self.samples, phases_of(self.fault_type), km)
+        return solve_waveforms(self.route, self.samples, phases_of(self.fault_type), km, self.solution.span)

@@ -1,151 +1,167 @@
-"""An end's quantities propagated to a point on the line, with their sensitivities to each error in the data.
+"""Voltages and currents propagated to a point on the line, with their sensitivities to each error in the data.
 
-Every impedance locator solves some equation in these propagated values, so one error model gives all their intervals.
+On the way, a tee adds the current of the ends behind it, and a series capacitor adds its voltage. Both ways to a tee
+must give it the same voltage, so each tee leaves a mismatch that is a further equation.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from faultcli.events.phasors import EndPhasors, I, V
-from faultcli.grid.parts import TYPICAL_CAPACITANCE_F_PER_KM
-from faultcli.grid.route import Route
+from faultcli.events.phasors import EndPhasors, V
+from faultcli.grid.parts import Capacitor
+from faultcli.grid.route import Route, Span, Tee
 from faultcli.locators.estimate import Z_95
-from faultcli.signals.sequences import AERIAL, TO_PHASES, TO_SEQUENCES, ZERO
-
-# The line file's tolerances are split into parts. All are standard deviations, relative unless they say otherwise.
-ANGLE_SHARE = 0.6  # of a transformer's error, in radians: 5P allows 1 % and 60 minutes, class 0.5 allows 20
-PHASE_SHARE, SET_SHARE = 0.8, 0.6  # each phase's own error, and the error that three of a kind share
-LEVEL_SHARE = 0.25  # the error changes between load and fault
-CROSS_TALK = 1e-3  # of the largest phase at the time
-RESOLUTION = 2e-4  # of the largest value at any time
-ROUTE_SHARE = math.sqrt(0.5)  # of a line-data error is common to the route, and as much differs on each side
-TRANSPOSED_SHARE = 0.5  # of the asymmetry differs on each side: all of it on a transposed line, and none otherwise
-RESISTANCE_FACTOR = 3.0  # resistance follows the conductor's temperature, so it is less sure than reactance
-# Of z1's error, for each of `_ASYMMETRIES`. On a flat tower the outer phases' mutual reactance is lower by an eighth
-# of x1. The phases' own reactances differ far less, since they hang at about one height.
-ASYMMETRY = np.array([2.0, 0.6, 0.4, 0.4])
-CAPACITANCE = 0.3  # shunt reactors and unlisted cables; the pre-fault current pins it down
-UNSTATED_CAPACITANCE = 1.0  # of the typical value, where a section gives none
-NEUTRAL_REACTOR = 0.4  # of a shunt reactor's zero-sequence current: one in its neutral takes much of that away
-TAP_LOAD_SIEMENS = 4e-3  # a tapped load is up to about the line's surge-impedance load
-LOAD_RESPONSE = 0.25  # of that: how far a load's admittance to the superimposed voltage differs, as a motor's does
-TAP_EARTHING_OHM = 40.0  # the zero-sequence reactance of a large earthed transformer
-
-_PER_SEQUENCE = np.einsum("ps,sq->spq", TO_PHASES, TO_SEQUENCES).reshape(3, 9)
-_ASYMMETRIES = np.array(
-    [
-        np.array([[0, 1, -2], [1, 0, 1], [-2, 1, 0]]) / math.sqrt(3),
-        np.array([[0, 1, 0], [1, 0, -1], [0, -1, 0]]),
-        np.diag([1, -2, 1]) / math.sqrt(12),
-        np.diag([1, 0, -1]) / 2,
-    ]
+from faultcli.locators.impedance.error_model import (
+    OWN_SHARES,
+    Measured,
+    line_errors,
+    measured_phasors,
+    unrecorded_errors,
 )
-_SERIES_PATTERNS = np.array([AERIAL, AERIAL, ZERO, ZERO, *_ASYMMETRIES])
-_SHUNT_PATTERNS = np.array([AERIAL, ZERO, *_ASYMMETRIES[:2]])
-_OWN_SHARES = np.repeat([ROUTE_SHARE, TRANSPOSED_SHARE, ROUTE_SHARE], 4)[:, None, None]
+from faultcli.signals.sequences import TO_PHASES, TO_SEQUENCES
 
+TEE_CLOCK_RAD = 0.1  # a tap's end is aligned by its voltage at the tee, and the fit may shift it this much further
+_PER_SEQUENCE = np.einsum("ps,sq->spq", TO_PHASES, TO_SEQUENCES).reshape(3, 9)
+_SHARED = len(OWN_SHARES) + 1  # errors that all of the line has: its data's, and the scale of its impedances
 
-@dataclass(frozen=True, eq=False)
-class Measured:
-    """An end's quantities [state, channel]. A state is before or during the fault, or one frequency of a waveform."""
-
-    values: np.ndarray
-    errors: np.ndarray  # [error, state, channel]: the sensitivity to each, per standard deviation
-    ratios: np.ndarray  # each state's frequency over the power frequency, or one for all
+BankKey = tuple[str, Capacitor]  # the start of the route that passes it, and the bank as that route has it
+# From a bank's currents [state, phase] to its voltage drops [row, state, phase]: the likeliest, and then its errors.
+BankModel = Callable[[BankKey, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class Propagated:
-    """Quantities [state, V or I, phase]. Errors add a first axis: the sensitivity to each, per standard deviation."""
+    """Quantities [state, V or I or a tee's mismatch, phase]. Errors add a first axis."""
 
     values: np.ndarray
     slope: np.ndarray  # per km away from the end
-    own_errors: np.ndarray  # independent of the other end's
-    line_errors: np.ndarray  # the same, one for one, for both ends
+    own_errors: np.ndarray  # independent of the other side's
+    line_errors: np.ndarray  # the same, one for one, on both sides
+    starts: dict[str | BankKey, int]  # where the errors of each end and each bank begin in `own_errors`
 
 
-def measured_phasors(route: Route, end: EndPhasors) -> Measured:
-    """With the errors of the transformers and of the fits."""
-    values, size = end.values.reshape(2, 6), np.abs(end.values)
-    gains = gain_errors(route, values)
-    level = LEVEL_SHARE * _relative_errors(route) * size.reshape(2, 6)
-    least = CROSS_TALK * size.max(axis=2).repeat(3, axis=1) + RESOLUTION * size.max(axis=(0, 2)).repeat(3) + 1e-6
-    noise = np.diag(np.sqrt(end.sigma.reshape(2, 6) ** 2 + level**2 + least**2).ravel()).reshape(12, 2, 6)
-    errors = [gains, 1j * ANGLE_SHARE * gains, noise, 1j * noise, reactor_errors(route, values)]
-    return Measured(values, np.concatenate(errors), np.ones(1))
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The two sides of a point. The rows are the value, its slopes in distance and clock angle, and each error."""
+
+    mismatch: np.ndarray  # [row, state, set, phase]: the voltages' difference, the currents' sum, and each tee's
+    voltages: tuple[np.ndarray, np.ndarray]  # [row, state, phase], from the near side and from the far one
+    starts: dict[str | BankKey, int]  # the first row of each end's errors and of each bank's
 
 
-def gain_errors(route: Route, values: np.ndarray) -> np.ndarray:
-    """[error, state, channel]: each transformer's own ratio error, and then that of each set of three."""
-    gains = PHASE_SHARE * np.eye(6)[:, None] * (_relative_errors(route) * values)
-    return np.concatenate([gains, SET_SHARE / PHASE_SHARE * gains.reshape(2, 3, -1, 6).sum(axis=1)])
-
-
-def reactor_errors(route: Route, values: np.ndarray) -> np.ndarray:
-    """[error, state, channel]: the current of the start's shunt reactor, which has been taken out as it is rated."""
-    if not route.start.reactor_ohm:
-        return np.zeros((0, *values.shape))
-    spreads = np.array([route.tolerances.reactor / 2 * np.eye(3), NEUTRAL_REACTOR * ZERO])
-    currents = values[:, :3] @ spreads / (1j * route.start.reactor_ohm)
-    return np.concatenate([np.zeros_like(currents), currents], axis=-1)
-
-
-def propagate(route: Route, end: EndPhasors | Measured, km: float) -> Propagated:
-    """Propagate the quantities at the route's start to a point."""
-    end = end if isinstance(end, Measured) else measured_phasors(route, end)
-    ratios, states, section = end.ratios, len(end.values), route.section_at(km)
-    matrix = _transfer(route, 0.0, km, ratios)
-    values = _through(end.values[None], matrix)[0]
-    along = _line_errors(route, (end.values + values) / 2, km, ratios)
-    own = [_through(end.errors, matrix), _OWN_SHARES * along]
-    for tee in (tee for tee in route.tees if tee.km < km):
-        at_tee = _through(end.values[None], _transfer(route, 0.0, tee.km, ratios))[0]
-        own.append(_through(_unrecorded_load(at_tee, ratios), _transfer(route, tee.km, km, ratios)))
-    z0, z1 = (z.real + 1j * z.imag * ratios[:, None] for z in (section.z0, section.z1))
-    y0, y1 = (2j * math.pi * route.frequency_hz * c * ratios[:, None] for c in (section.c0, section.c1))
-    zero = values.reshape(states, 2, 3).sum(axis=2) / 3
-    slope = -np.hstack([z1 * values[:, 3:] + (z0 - z1) * zero[:, 1:], y1 * values[:, :3] + (y0 - y1) * zero[:, :1]])
-    drop = (values - end.values) * np.repeat([route.tolerances.impedance_scale / 2, 0], 3)
-    shape = (states, 2, 3)
-    return Propagated(
-        values.reshape(shape),
-        slope.reshape(shape),
-        np.concatenate(own).reshape(-1, *shape),
-        np.concatenate([np.sqrt(1 - _OWN_SHARES**2) * along, [drop]]).reshape(-1, *shape),
+def compare(
+    span: Span, ends: Mapping[str, Measured], km: float, angle_rad: float = 0.0, banks: BankModel | None = None
+) -> Comparison:
+    """At a point of a span, with the far side phase-shifted by an angle of the power frequency."""
+    near, far = (
+        propagate(span.near, ends, km, banks),
+        propagate(span.far, ends, span.far.length_km - km, banks),
     )
+    turning = 1j * ends[span.near.start.name].ratios[:, None, None]
+    near_errors, far_errors = joint_errors(near, far)
+    near_rows = np.concatenate([[near.values, near.slope, 0 * near.values], near_errors])
+    far_rows = np.concatenate([[far.values, -far.slope, turning * far.values], far_errors])
+    if angle_rad:
+        far_rows *= np.exp(turning * angle_rad)
+    mismatch = near_rows[:, :, :2] + np.array([[-1], [1]]) * far_rows[:, :, :2]
+    if span.near.tees or span.far.tees:
+        mismatch = np.concatenate([mismatch, near_rows[:, :, 2:], far_rows[:, :, 2:]], axis=2)
+    starts = {key: 3 + _SHARED + row for key, row in near.starts.items()}
+    starts |= {key: 3 + _SHARED + len(near.own_errors) + row for key, row in far.starts.items()}
+    return Comparison(mismatch, (near_rows[:, :, V], far_rows[:, :, V]), starts)
 
 
-def _transfer(route: Route, from_km: float, to_km: float, ratios: np.ndarray) -> np.ndarray:
-    """[state, channel before, channel after]"""
-    transfer = route.spectral_transfer(from_km, to_km, ratios).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
-    return transfer.reshape(-1, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(-1, 6, 6)
+def propagate(
+    route: Route, ends: Mapping[str, Measured] | EndPhasors, km: float, banks: BankModel | None = None
+) -> Propagated:
+    """From the route's start, past every one of its tees and banks, to a point. A lone end's phasors will do."""
+    if isinstance(ends, EndPhasors):
+        ends = {route.start.name: measured_phasors(route, route.start, ends)}
+    side, ratios, section = _walk(route, ends, km, banks), ends[route.start.name].ratios[:, None], route.section_at(km)
+    values = side.rows[0]
+    z0, z1 = (z.real + 1j * z.imag * ratios for z in (section.z0, section.z1))
+    y0, y1 = (2j * math.pi * route.frequency_hz * c * ratios for c in (section.c0, section.c1))
+    zero = values.reshape(len(values), 2, 3).sum(axis=2) / 3
+    slope = -np.hstack([z1 * values[:, 3:] + (z0 - z1) * zero[:, 1:], y1 * values[:, :3] + (y0 - y1) * zero[:, :1]])
+    rows = np.concatenate([[slope], side.rows]).reshape(-1, len(values), 2, 3)
+    if side.mismatches:
+        at_tees = np.zeros((*rows.shape[:2], len(side.mismatches), 3), complex)
+        for k, mismatch in enumerate(side.mismatches):
+            at_tees[1 : 1 + len(mismatch), :, k] = mismatch
+        rows = np.concatenate([rows, at_tees], axis=2)
+    return Propagated(rows[1], rows[0], rows[2 + _SHARED :], rows[2 : 2 + _SHARED], side.starts)
 
 
-def _through(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    return (rows.transpose(1, 0, 2) @ matrix).transpose(1, 0, 2)
+@dataclass
+class _Side:
+    """A walk under way. Its rows are the value, the shared errors and its own, each [state, channel]."""
+
+    rows: np.ndarray
+    starts: dict[str | BankKey, int]
+    mismatches: list[np.ndarray] = field(default_factory=list)  # [row, state, phase], as far as the rows then went
+
+    def advance(self, route: Route, from_km: float, to_km: float, ratios: np.ndarray) -> None:
+        transfer = route.spectral_transfer(from_km, to_km, ratios).transpose(3, 0, 1, 2) @ _PER_SEQUENCE
+        matrix = transfer.reshape(-1, 2, 2, 3, 3).transpose(0, 2, 4, 1, 3).reshape(-1, 6, 6)  # [state, before, after]
+        before, rows = self.rows[0], (self.rows.transpose(1, 0, 2) @ matrix).transpose(1, 0, 2)
+        along = line_errors(route, (before + rows[0]) / 2, from_km, to_km, ratios)
+        rows[1:_SHARED] += np.sqrt(1 - OWN_SHARES**2) * along
+        rows[_SHARED, :, :3] += (rows[0] - before)[:, :3] * route.tolerances.impedance_scale / 2
+        self.rows = np.concatenate([rows, OWN_SHARES * along])
+
+    def pass_bank(self, key: BankKey, banks: BankModel) -> None:
+        drops = banks(key, self.rows[0, :, 3:])
+        self.starts[key] = len(self.rows) - 1 - _SHARED
+        self.rows[0, :, :3] -= drops[0]
+        self.rows = np.concatenate([self.rows, np.concatenate([-drops[1:], np.zeros_like(drops[1:])], axis=-1)])
+
+    def join(self, other: "_Side", ratios: np.ndarray) -> None:
+        """Take in the side that comes to the same tee by another way."""
+        own, common = len(self.rows) - 1 - _SHARED, 1 + _SHARED
+
+        def placed(rows: np.ndarray) -> np.ndarray:
+            return np.concatenate([rows[:common], np.zeros((own, *rows.shape[1:])), rows[common:]])
+
+        theirs = placed(np.concatenate([other.rows, [1j * TEE_CLOCK_RAD * ratios[:, None] * other.rows[0]]]))
+        self.rows = np.concatenate([self.rows, np.zeros_like(theirs[len(self.rows) :])])
+        self.mismatches += [*map(placed, other.mismatches), self.rows[..., :3] - theirs[..., :3]]
+        self.rows[..., 3:] += theirs[..., 3:]
+        self.starts |= {key: own + row for key, row in other.starts.items()}
 
 
-def _unrecorded_load(at_tee: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-    """[error, state, channel]: the currents that a tap without a record may draw."""
-    voltages = at_tee[:, :3]
-    aerial, siemens = voltages @ AERIAL, TAP_LOAD_SIEMENS
-    drawn = [siemens * aerial, 1j * siemens * aerial]
-    if len(ratios) == 1:
-        superimposed = LOAD_RESPONSE * siemens * (aerial - aerial[0])
-        drawn += [superimposed, 1j * superimposed]
-    earthing = voltages @ ZERO / TAP_EARTHING_OHM
-    drawn += [earthing / (0.05 + 1j * ratios[:, None]), 0.1 * earthing]
-    return np.concatenate([np.zeros_like(drawn), drawn], axis=-1)
+def _walk(route: Route, ends: Mapping[str, Measured], km: float, banks: BankModel | None) -> _Side:
+    end, at_km = ends[route.start.name], 0.0
+    side = _Side(
+        np.concatenate([[end.values], np.zeros((_SHARED, *end.values.shape)), end.errors]), {route.start.name: 0}
+    )
+    for element in route.elements:
+        if element.km > at_km:
+            side.advance(route, at_km, element.km, end.ratios)
+        at_km = element.km
+        if isinstance(element, Capacitor):
+            assert banks is not None
+            side.pass_bank((route.start.name, element), banks)
+        elif element.route.start.name in ends:
+            side.join(_walk(element.route, ends, element.route.length_km, banks), end.ratios)
+        else:
+            drawn = unrecorded_errors(element.route, side.rows[0, :, :3], end.ratios)
+            side.rows = np.concatenate([side.rows, drawn])
+    side.advance(route, at_km, km, end.ratios)
+    return side
+
+
+def unrecorded_tees(route: Route, names: Mapping[str, object]) -> list[Tee]:
+    return [tee for tee in route.tees if tee.route.start.name not in names]
 
 
 def joint_errors(near: Propagated, far: Propagated) -> tuple[np.ndarray, np.ndarray]:
     """Both ends' errors on one list."""
     return (
-        np.concatenate([near.line_errors, near.own_errors, np.zeros_like(far.own_errors)]),
-        np.concatenate([far.line_errors, np.zeros_like(near.own_errors), far.own_errors]),
+        np.concatenate([near.line_errors, near.own_errors, np.zeros((len(far.own_errors), *near.values.shape))]),
+        np.concatenate([far.line_errors, np.zeros((len(near.own_errors), *far.values.shape)), far.own_errors]),
     )
 
 
@@ -176,29 +192,3 @@ def interval(route: Route, km: float, sigma_km: float) -> tuple[float, float]:
     on_line = min(max(km, 0.0), route.length_km)
     ohms = Z_95 * math.hypot(sigma_km, on_line * route.tolerances.length / 2) * abs(route.section_at(km).z1)
     return route.shifted(km, -ohms), route.shifted(km, ohms)
-
-
-def unsure_capacitance(route: Route, km: float) -> float:
-    """The standard deviation [F] of the capacitance up to a point."""
-    per_km = [CAPACITANCE * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind] for s in route.sections]
-    return float(route.lengths_to(km) @ per_km)
-
-
-def _relative_errors(route: Route) -> np.ndarray:
-    return np.repeat([route.tolerances.vt / 2, route.tolerances.ct / 2], 3)
-
-
-def _line_errors(route: Route, mean: np.ndarray, km: float, ratios: np.ndarray) -> np.ndarray:
-    """[error, state, propagated value], to first order in the mean voltage and current along the way."""
-    z0, z1, _ = route.impedance_to(km).tolist()
-    y = 2j * math.pi * route.frequency_hz * unsure_capacitance(route, km) * ratios
-    of_z1, of_z0 = route.tolerances.z1 / 2, route.tolerances.z0 / 2
-    resistances = [0, RESISTANCE_FACTOR * of_z1 * z1.real + 0.1 * of_z1 * z1.imag, 0, 2 * of_z0 * z0.real, 0, 0, 0, 0]
-    reactances = [of_z1 * z1.imag, 0, of_z0 * z0.imag, 0, *(ASYMMETRY * of_z1 * z1.imag)]
-    series = np.array(resistances)[:, None] + 1j * np.array(reactances)[:, None] * ratios
-    errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), len(mean), 2, 3), complex)
-    errors[: len(series), :, V] = -series[..., None] * (mean[:, 3:] @ _SERIES_PATTERNS)
-    lost = np.array([y, y, y / 4, y / 4])[..., None] * (mean[:, :3] @ _SHUNT_PATTERNS)
-    errors[len(series) :, :, I] = -lost
-    errors[len(series) :, :, V] = lost * (z1.real + 1j * z1.imag * ratios[:, None]) / 2
-    return errors.reshape(-1, len(mean), 6)

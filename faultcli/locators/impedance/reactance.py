@@ -17,12 +17,17 @@ from faultcli.events.phasors import DURING, I
 from faultcli.grid.parts import earth_factor
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
+from faultcli.locators.impedance.readings import across_readings
 from faultcli.locators.impedance.single_end import polarised_estimate, profile, superimposed_loop
 from faultcli.locators.impedance.takagi import UNEVEN_ANGLES_RAD
 from faultcli.signals.fault_type import is_earth_loop
 
 
 def reactance(event: PhasorEvent) -> Estimate:
+    return across_readings(event, _one_reading)
+
+
+def _one_reading(event: PhasorEvent) -> Estimate:
     along = profile(event)
 
     def compensated(phasors: np.ndarray, km: float) -> np.ndarray:

@@ -80,7 +80,7 @@ def polarised_estimate(
     if math.isnan(km):
         raise NoRootError
     route, loop = event.route, loop_weights(event.fault_type)
-    propagated = propagate(route, event.near, km)
+    propagated = propagate(route.up_to(km), event.near, km)
 
     def power(phasors: np.ndarray) -> np.ndarray:
         return phasors[..., DURING, V, :] @ loop * polarising(phasors).conj()
@@ -89,7 +89,7 @@ def polarised_estimate(
     at_root = complex(power(propagated.values))
     sensitivities = np.concatenate([propagated.own_errors, propagated.line_errors, [propagated.slope]])
     effects = (power(propagated.values + small * sensitivities) - at_root).imag / small
-    angle_error = math.hypot(angle_sigma_rad, USUAL_FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
+    angle_error = math.hypot(angle_sigma_rad, event.infeed_sigma_rad, USUAL_FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
     sigma_km = math.hypot(*effects[:-1].tolist(), angle_error) / (abs(effects[-1]) + 1e-30)
     low, high = interval(route, km, math.hypot(sigma_km, spread_km))
     # The distance is an impedance over the line's. A line that has a fifth less puts the fault a quarter further.

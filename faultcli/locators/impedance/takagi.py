@@ -15,12 +15,17 @@ import numpy as np
 from faultcli.events.phasors import I
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
+from faultcli.locators.impedance.readings import across_readings
 from faultcli.locators.impedance.single_end import polarised_estimate, profile, superimposed_loop
 
 UNEVEN_ANGLES_RAD = 0.05  # sources lie near 85 degrees, and lines between 70 and 87
 
 
 def takagi(event: PhasorEvent) -> Estimate:
+    return across_readings(event, _one_reading)
+
+
+def _one_reading(event: PhasorEvent) -> Estimate:
     along = profile(event)
 
     def polarising(phasors: np.ndarray) -> np.ndarray:

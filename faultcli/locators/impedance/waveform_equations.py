@@ -11,27 +11,24 @@ varistor, an inverter and a single cycle alike.
 
 The errors of `propagation` are fitted beside d and τ, each within its tolerance. What is left is taken as noise, whose
 size is learned for each mode, before and during the fault. So the zero mode counts for little on a double circuit.
+
+A tee adds its own first row. Past a series capacitor, that row holds only in the phases whose varistor is idle.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import I, V
-from faultcli.grid.route import Route
-from faultcli.locators.impedance.equations import COUPLING, LOOSE_FAULT_ANGLE_SIGMA_RAD
-from faultcli.locators.impedance.propagation import (
-    ANGLE_SHARE,
-    LEVEL_SHARE,
-    Measured,
-    gain_errors,
-    joint_errors,
-    propagate,
-    reactor_errors,
-)
+from faultcli.grid.parts import End
+from faultcli.grid.route import Route, Span
+from faultcli.locators.impedance.banks import linear_bank
+from faultcli.locators.impedance.equations import fault_angle_sigma, fault_voltages, induced_ohm
+from faultcli.locators.impedance.error_model import ANGLE_SHARE, LEVEL_SHARE, Measured, gain_errors, reactor_errors
+from faultcli.locators.impedance.propagation import compare, unrecorded_tees
 from faultcli.signals.band import NOISE_BANDWIDTH, SAMPLES_PER_BELL, Band
 from faultcli.signals.least_squares import NoisyFit, fit_with_noise
 from faultcli.signals.waveforms import Waveforms
@@ -46,7 +43,6 @@ LEAST_NOISE = 3e-4  # likewise: no line model is better than this
 LEAST_ARC_NOISE = 1e-3  # and no fault is a purer resistance
 JOINED = 0.15  # of the largest differential current: a phase that has this much joined the fault later
 _CLARKE = np.array([[2, -1, -1], [0, math.sqrt(3), -math.sqrt(3)], [math.sqrt(2)] * 3]) / math.sqrt(6)
-_SIGNS = np.array([-1, 1])[:, None]  # the ends' voltages are equal, and their currents add up
 _MOST_STEPS = 6
 _SETTLED = 5e-3  # of the line, and of a cycle: the equations are so nearly linear that the next step would not show
 
@@ -73,9 +69,11 @@ class WaveformSolution:
     resistance_ohm: float  # of the faulted loop, as its voltage over its current
 
 
-def solve_waveforms(route: Route, samples: Samples, faulted: list[int], km: float) -> WaveformSolution:
+def solve_waveforms(
+    route: Route, samples: Samples, faulted: list[int], km: float, span: Span | None = None
+) -> WaveformSolution:
     """The point for a fault on these phases, from a first guess."""
-    equations = _Equations(route, samples, faulted)
+    equations = _Equations(route, span or route.spans[0], samples, faulted)
     delay_s, variances = 0.0, None
     for _ in range(_MOST_STEPS):
         fit, voltages, currents = equations.fit(km, delay_s, variances)
@@ -99,8 +97,12 @@ def solve_waveforms(route: Route, samples: Samples, faulted: list[int], km: floa
 
 
 class _Equations:
-    def __init__(self, route: Route, samples: Samples, faulted: list[int]) -> None:
-        cycle_s, names = 1 / route.frequency_hz, (route.start.name, route.stop.name)
+    def __init__(self, route: Route, span: Span, samples: Samples, faulted: list[int]) -> None:
+        cycle_s = 1 / route.frequency_hz
+        if span.near.has_capacitors and span.far.has_capacitors:
+            raise UndeterminedError("it cannot model a fault between two series capacitors")
+        if any(tee.route.start.load_siemens is None for tee in unrecorded_tees(route, samples.ends)):
+            raise UndeterminedError("it cannot model a source whose end has no record")
         if samples.is_distorted:
             raise UndeterminedError("a CT is saturated beyond repair")
         if samples.end_s < SHORTEST_FAULT_CYCLES * cycle_s:
@@ -113,20 +115,29 @@ class _Equations:
             raise UndeterminedError("the records have too little waveform in common")
         self.route, self.band, self.faulted, self.began_earlier = route, band, faulted, samples.began_earlier
         self.ratios = band.frequencies_hz * cycle_s
-        self.sides = [self._measured(samples.ends[name], samples.repairs.get(name)) for name in names]
+        self.span = span
+        self.ends = {
+            n: self._measured(route.ends[n], waves, samples.repairs.get(n)) for n, waves in samples.ends.items()
+        }
         self.during = band.time > -bell_s / 2 - 0.1 * cycle_s
         self.steady = band.time > bell_s / 2
         self.rise = np.clip(0.5 + band.time / (0.6 * bell_s), 0, 1)  # a step, as the filter shows it
-        peaks = np.abs(band.samples(np.array([side.values.T for side in self.sides])))
-        self.sizes = peaks.reshape(2, 2, -1).max(axis=(0, 2)) + 1e-30
+        peaks = np.abs(band.samples(np.array([side.values.T for side in self.ends.values()])))
+        self.sizes = peaks.reshape(len(peaks), 2, -1).max(axis=(0, 2)) + 1e-30
 
-    def _measured(self, waves: Waveforms, repair: Waveforms | None) -> Measured:
+    def _measured(self, end: End, waves: Waveforms, repair: Waveforms | None) -> Measured:
         values, ratios = self.band.spectrum(waves), self.ratios[:, None]
         gains = gain_errors(self.route, values)
         detuning = 2 * (ratios - 1) / (ratios + 1)
         voltages, currents = values * np.repeat([1, 0], 3), values * np.repeat([0, 1], 3)
         shapes = np.array([VT_SLOPE * voltages, VT_CURVATURE * detuning * voltages, CT_SLOPE * currents]) * detuning
-        errors = [gains, 1j * ANGLE_SHARE * ratios * gains, shapes, 1j * shapes, reactor_errors(self.route, values)]
+        errors = [
+            gains,
+            1j * ANGLE_SHARE * ratios * gains,
+            shapes,
+            1j * shapes,
+            reactor_errors(self.route, end, values),
+        ]
         if repair:  # an arc or a series capacitor can pass for saturation, so the equations say how much of it to make
             half = self.band.spectrum(repair) / 2
             values = values + half
@@ -141,10 +152,17 @@ class _Equations:
         balanced = np.ones(currents.shape, bool)
         balanced[peaks > JOINED * peaks.max()] = balanced[self.faulted] = ~self.during & (not self.began_earlier)
         state = self.during.astype(int)
-        rows = np.hstack([(_CLARKE @ mismatch[:, V]).reshape(len(mismatch), -1), mismatch[:, I][:, balanced]])
-        groups = [state, state, 2 + state, 4 + np.broadcast_to(state, balanced.shape)[balanced]]
+        sets = np.delete(mismatch, I, axis=1)
+        if self.route.has_capacitors:
+            idle = np.ones(currents.shape, bool)
+            idle[self.faulted] = ~self.during & (not self.began_earlier)
+            rows, groups = sets[:, :, idle], [np.broadcast_to(state, idle.shape)[idle]] * sets.shape[1]
+        else:
+            rows, groups = _CLARKE @ sets, [state, state, 2 + state] * sets.shape[1]
+        rows = np.hstack([rows.reshape(len(mismatch), -1), mismatch[:, I][:, balanced]])
+        groups.append(4 + np.broadcast_to(state, balanced.shape)[balanced])
         if self.steady.sum() >= SAMPLES_PER_BELL:
-            at_fault, freedom = self._resistive(voltages, currents, quadrature)
+            at_fault, freedom = self._resistive(voltages, currents, quadrature, km)
             at_fault = np.vstack([at_fault, np.zeros((len(rows) - len(at_fault), at_fault.shape[1]))])
             rows = np.block([[rows, at_fault], [np.zeros((len(freedom), rows.shape[1])), freedom]])
             groups.append(np.full(at_fault.shape[1], 6))
@@ -163,32 +181,33 @@ class _Equations:
         The rows are the value, its slopes in d and τ, and its sensitivity to each error. The third array is the
         differential current's slope in time, per radian of the power frequency.
         """
-        route, band, turning = self.route, self.band, 2j * math.pi * self.ratios[:, None]
-        shift, side = np.exp(turning * delay_s * route.frequency_hz), self.sides[1]
-        near = propagate(route, self.sides[0], km)
-        far = propagate(
-            route.reversed, replace(side, values=side.values * shift, errors=side.errors * shift), route.length_km - km
+        route, band = self.route, self.band
+        angle_rad = 2 * math.pi * route.frequency_hz * delay_s
+        sides = compare(self.span, self.ends, km, angle_rad, linear_bank(self.ratios))
+        spectra, sets = sides.mismatch, sides.mismatch.shape[2]
+        spectra[2] *= 2 * math.pi  # per cycle
+        earth_a = induced_ohm(route) * spectra[0, :, I].mean(axis=1)
+        voltage_sets = np.delete(np.eye(sets), I, axis=0)
+        induced = np.einsum("rf,es,p->refsp", [earth_a, 1j * self.ratios * earth_a], voltage_sets, np.ones(3))
+        mismatch = band.samples(np.concatenate([spectra, *induced]).transpose(0, 2, 3, 1))
+        # Each channel's ratio and angle differ between load and fault.
+        each_channel = np.add.outer(
+            [sides.starts[name] for name in self.ends if name in sides.starts], np.r_[0:6, 8:14]
         )
-        near_rows, far_rows = joint_errors(near, far)
-        near_rows = np.concatenate([[near.values, near.slope, 0 * near.values], near_rows])
-        far_rows = np.concatenate([[far.values, -far.slope, turning[..., None] * far.values], far_rows])
-        spectra = near_rows + _SIGNS * far_rows
-        induced = np.zeros((2, *near.values.shape), complex)
-        coupling = COUPLING * route.tolerances.z0 * abs(route.impedance_to(route.length_km)[0])
-        induced[:, :, V] = (
-            np.array([1 + 0 * self.ratios, 1j * self.ratios]) * coupling * spectra[0, :, I].mean(axis=1)
-        )[..., None]
-        mismatch = band.samples(np.concatenate([spectra, induced]).transpose(0, 2, 3, 1))
-        first = 3 + len(near.line_errors)
-        each_channel = first + np.r_[0:6, 8:14]  # its ratio and its angle, which differ between load and fault
-        levels = LEVEL_SHARE * self.rise * mismatch[np.r_[each_channel, each_channel + len(near.own_errors)]]
-        offsets = np.eye(6).reshape(6, 2, 3, 1) * (INPUT_OFFSET * self.sizes)[:, None, None] * np.ones(len(band.time))
-        voltages = band.samples((near_rows + far_rows)[:, :, V].transpose(0, 2, 1) / 2)
+        levels = LEVEL_SHARE * self.rise * mismatch[each_channel.ravel()]
+        channels, ramp = np.eye(3 * sets).reshape(-1, sets, 3, 1), np.linspace(-1, 1, len(band.time))
+        sizes = np.where(np.arange(sets) == I, self.sizes[I], self.sizes[V])[:, None, None]
+        offsets = [INPUT_OFFSET * sizes * channels * np.ones_like(ramp)]
+        if route.has_capacitors:  # a bank's charge at the window's start is not known, and it integrates any offset
+            offsets += [sizes * np.delete(channels, [3, 4, 5], axis=0) * ramp**power for power in (0, 1)]
+        if any(end.reactor_ohm for end in route.ends.values()):  # as a reactor does
+            offsets.append(INPUT_OFFSET * sizes * channels[3:6] * ramp)
+        voltages = band.samples(fault_voltages(self.span, sides).transpose(0, 2, 1))
         quadrature = band.samples(1j * self.ratios * spectra[0, :, I].T)
-        return np.concatenate([mismatch, levels, offsets]), voltages, quadrature
+        return np.concatenate([mismatch, levels, *offsets]), voltages, quadrature
 
     def _resistive(
-        self, voltages: np.ndarray, currents: np.ndarray, quadrature: np.ndarray
+        self, voltages: np.ndarray, currents: np.ndarray, quadrature: np.ndarray, km: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """The faulted phases' voltages once the filter has settled, and the shapes that a fault may give them."""
         voltages, currents, quadrature = (
@@ -201,5 +220,7 @@ class _Equations:
         shapes = np.concatenate(
             [(each[:, None] * currents[None, :, None]).reshape(-1, *currents.shape), each * currents * drift]
         )
-        freedom = np.concatenate([3 * (ohm + 5) * shapes, [LOOSE_FAULT_ANGLE_SIGMA_RAD * ohm * quadrature]])
+        freedom = np.concatenate(
+            [3 * (ohm + 5) * shapes, [fault_angle_sigma(self.route, self.ends, km) * ohm * quadrature]]
+        )
         return voltages.reshape(len(voltages), -1), freedom.reshape(len(freedom), -1)
