@@ -59,9 +59,9 @@ def _line(location: Location, distances: Distances, part: SubFigure) -> None:
             axes.text(value(stop_km), 0.42 - row, name, ha="right", va="bottom", fontweight="bold")
     for bank in location.line.capacitors:
         side = "left" if bank.at_km < 0.1 * longest_km else "right" if bank.at_km > 0.9 * longest_km else "center"
-        axes.plot(value(bank.at_km), 0, "s", color="white", markersize=4, clip_on=False, zorder=3)
+        axes.plot(value(bank.at_km), 0, "|", color="white", ms=16, mew=4, clip_on=False, zorder=3)
         axes.plot(value(bank.at_km), 0, marker=_CAPACITOR, color="black", ms=16, mew=2, clip_on=False, zorder=3)
-        axes.text(value(bank.at_km), -0.42, f"series capacitor, {bank.x_ohm:.3g} Ω", ha=side, va="top", fontsize=8)
+        axes.text(value(bank.at_km), -0.42, f"{bank.x_ohm:.3g} Ω bank", ha=side, va="top", fontsize=8)
     bottom = 0.5 - len(laid_out) - 0.2 * bool(location.line.capacitors)
     axes.set(xlim=(0, value(longest_km)), ylim=(bottom, 0.62), yticks=[])
     axes.set_xlabel(f"{distances.unit} from the local end" if location.line.taps else distances.unit)
@@ -96,20 +96,19 @@ def _mark_fault(axes: Axes, location: Location, distances: Distances) -> None:
 
 
 def _waveforms(ends: list[Observation], part: SubFigure) -> None:
-    grid = part.subplots(2, len(ends), sharex=True, squeeze=False)
+    grid = part.subplots(2, len(ends), sharex=not any(end.disturbance.lasts_s for end in ends) or "col", squeeze=False)
     for seen, column in zip(ends, grid.T, strict=True):
-        start_s, end_s = seen.measurement.window_s
-        cycle_s = 1 / seen.disturbance.frequency_hz
-        waves = seen.disturbance.window(-1.5 * cycle_s, end_s + 2.5 * cycle_s)
+        found, (start_s, end_s) = seen.disturbance, seen.measurement.window_s
+        waves = found.window(-1.5 / found.frequency_hz, end_s + 2.5 / found.frequency_hz)
+        zero_s = found.terminal.offset_s + found.inception_s if found.lasts_s else 0.0  # a slow fault has no inception
+        window_ms = ((zero_s + start_s) * 1e3, (zero_s + end_s) * 1e3)
         for axes, phases, unit in zip(column, waves.values.reshape(2, 3, -1), ("kV", "kA"), strict=True):
             for phase, values in sorted(zip(seen.correction.labels, phases, strict=True), key=lambda pair: pair[0]):
-                trace(axes, waves.time * 1e3, values / 1e3, PHASE_COLOURS[phase], "ABC"[phase])
-            axes.axvspan(start_s * 1e3, end_s * 1e3, color=GREY, alpha=0.13, linewidth=0, label="phasor window")
+                trace(axes, (zero_s + waves.time) * 1e3, values / 1e3, PHASE_COLOURS[phase], "ABC"[phase])
+            axes.axvspan(*window_ms, color=GREY, alpha=0.13, linewidth=0, label="phasor window")
             axes.set_ylabel(unit)
         column[0].set_title(printable(f"{end_title(seen.name)} end"))
-        column[1].set_xlabel(
-            "ms (the fault shows no inception)" if seen.disturbance.lasts_s else "ms from the inception"
-        )
+        column[1].set_xlabel("ms of the record" if found.lasts_s else "ms from the inception")
     part.legend(*grid[0, -1].get_legend_handles_labels(), loc="outside upper right", ncols=4, handlelength=1)
 
 

@@ -190,6 +190,8 @@ def _end_facts(end: EndSummary) -> list[Fact]:
     if end.window_s and end.inception_s is not None:
         start_ms, end_ms = ((time_s - end.inception_s) * 1e3 for time_s in end.window_s)
         window = f"{start_ms:.0f} to {end_ms:.0f} ms, {end.filter}"
+    elif end.window_s:
+        window = f"{end.window_s[0] * 1e3:.0f} to {end.window_s[1] * 1e3:.0f} ms of the record, {end.filter}"
     return [
         ("Voltages", ", ".join(end.voltages or ())),
         ("Currents", ", ".join(end.currents or ())),

@@ -133,3 +133,21 @@ def test_another_record_is_replaced_only_with_force(run, examples, pair, tmp_pat
     assert output.read_bytes() == kept
     run("convert", other, "-o", output, "--force")
     assert len(read_record(output).time) == len(read_record(other).time)
+
+
+def test_init_starts_a_tap_that_reads_once_its_blanks_are_filled_in(run, pair, tmp_path):
+    text = run("init", pair[0], "--end", "mill", pair[1]).stdout
+    blanks = {"length_km": 50, "at_km": 20, "x_ohm": 5, "x1_ohm_per_km": 0.4, "x0_ohm_per_km": 1.2}
+    for key, value in (blanks | {"r1_ohm_per_km": 0.05, "r0_ohm_per_km": 0.2}).items():
+        text = text.replace(f"# {key} =", f"{key} = {value}")
+    (tmp_path / "line.toml").write_text(text.replace("# [[capacitor]]", "[[capacitor]]"))
+    line = read_line(tmp_path / "line.toml")
+    assert (line.ends["mill"].station, line.taps[0].at_km, line.capacitors[0].x_ohm) == ("HILLTOP", 20, 5)
+
+
+def test_init_shows_the_keys_of_every_element_and_takes_one_record_an_end(run, pair):
+    text = run("init", pair[0]).stdout
+    keys = ("[[capacitor]]", "[[tap]]", "reactor_x_ohm", "x0m_ohm_per_km", "parallel_residual_current")
+    assert [key for key in keys if f"# {key}" not in text] == []
+    assert "has a record already" in run("init", pair[0], "--end", "Local", pair[1], code=2).stderr
+    assert "give a record" in run("init", code=2).stderr
