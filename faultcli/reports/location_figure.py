@@ -11,17 +11,18 @@ from matplotlib.path import Path
 
 from faultcli.events.fronts import WavesSeen
 from faultcli.events.observation import Observation
-from faultcli.events.phasors import BEFORE, DURING, I, V
+from faultcli.events.phasors import BEFORE, DURING
 from faultcli.files.text import printable
-from faultcli.grid.line import Line
+from faultcli.grid.line import Place
 from faultcli.grid.parts import LOCAL
 from faultcli.lines.location import Location
 from faultcli.lines.summary import Evidence
-from faultcli.locators.impedance.phasor_event import PhasorEvent
-from faultcli.locators.impedance.single_end import profile
 from faultcli.reports.branches import Branch, branches
 from faultcli.reports.drawing import END_COLOURS, FAULT_COLOUR, GREY, PHASE_COLOURS, Panel, legend_above, trace
-from faultcli.reports.wording import Distances, end_names, end_title, role_name
+from faultcli.reports.profiles import Profile, voltage_profiles
+from faultcli.reports.wording import Distances, end_names, end_title, faulted_tap, role_name
+from faultcli.signals.fault_type import loop_weights
+from faultcli.signals.sequences import to_phases
 
 ENDS_ABREAST = 3  # more would leave too little width for a cycle
 BRANCH_INCHES = 0.62
@@ -37,8 +38,10 @@ def location_panels(location: Location, distances: Distances) -> list[Panel]:
     rows = -(-len(ends) // ENDS_ABREAST)
     for row in range(rows):
         panels.append((3.2, partial(_waveforms, ends[row * len(ends) // rows : (row + 1) * len(ends) // rows])))
-    if evidence.zone.fault and location.distance_km is not None:
-        panels.append((2.1, partial(_profiles, evidence.zone.fault, evidence.ends.line, location, distances, colours)))
+    if (fault := evidence.zone.fault) and location.distance_km is not None:
+        profiles = voltage_profiles(evidence.event.line, fault.ends, Place(location.distance_km, location.branch))
+        if profiles:
+            panels.append((2.1, partial(_profiles, profiles, fault.fault_type, location, distances, colours)))
     for name, seen in evidence.fronts.seen.items() if evidence.fronts else ():
         panels.append((2.0, partial(_fronts, seen, location, colours[name])))
     return panels
@@ -113,29 +116,29 @@ def _waveforms(ends: list[Observation], part: SubFigure) -> None:
 
 
 def _profiles(
-    event: PhasorEvent, line: Line, location: Location, distances: Distances, colours: dict[str, str], part: SubFigure
+    profiles: list[Profile],
+    fault_type: str,
+    location: Location,
+    distances: Distances,
+    colours: dict[str, str],
+    part: SubFigure,
 ) -> None:
-    axes = part.subplots()
-
-    def draw(name: str, km: np.ndarray, volts: np.ndarray) -> None:
-        shown = np.array([distances.value(line.place(line.route(name), x).km) for x in km.tolist()])
-        trace(axes, shown, volts / 1e3, colours[name], f"from the {name} end")
-
-    if len(event.ends) > 1:
-        sequence = 1 if event.fault_type == "ABC" else 2
-        for route in (event.route, event.route.reversed):
-            km, end = np.union1d(np.linspace(0, route.length_km, 200), route.edges_km), event.ends[route.start.name]
-            volts, _ = route.propagate(end.sequences[:, V], end.sequences[:, I], km)
-            draw(route.start.name, km, np.abs(volts[DURING] - volts[BEFORE])[sequence])
-        axes.set_title(f"Superimposed {('positive', 'negative')[sequence - 1]}-sequence voltage")
-    else:
-        along = profile(event)
-        on_line = (along.km >= 0) & (along.km <= event.route.length_km)
-        draw(event.route.start.name, along.km[on_line], np.abs(along.values[on_line, DURING, V] @ along.loop))
-        axes.set_title("Voltage of the faulted loop")
+    """From two sides, the curves cross at the fault. From one, the loop's voltage is least near it."""
+    axes, sequence, tap = part.subplots(), 1 if fault_type == "ABC" else 2, faulted_tap(location)
+    for profile in profiles:
+        if len(profiles) > 1:
+            volts = (profile.volts[DURING] - profile.volts[BEFORE])[sequence]
+            axes.set_title(f"Superimposed {('positive', 'negative')[sequence - 1]}-sequence voltage")
+        else:
+            volts = to_phases(profile.volts[DURING].T) @ loop_weights(fault_type)
+            axes.set_title("Voltage of the faulted loop")
+        label = f"from the {profile.end} end"
+        trace(axes, profile.km * distances.value(1.0), np.abs(volts) / 1e3, colours[profile.end], label)
     _mark_fault(axes, location, distances)
     axes.axvline(distances.value(location.distance_km or 0), color=FAULT_COLOUR, linestyle=":")
-    axes.set(xlabel=distances.unit, ylabel="kV", xlim=(0, distances.value(line.length_km)))
+    way = f" from the local end, on the way to {printable(end_names(location)[tap.name])}" if tap else ""
+    length_km = tap.at_km + tap.length_km if tap else location.line.length_km
+    axes.set(xlabel=distances.unit + way, ylabel="kV", xlim=(0, distances.value(length_km)))
     legend_above(axes)
 
 

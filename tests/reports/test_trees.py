@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import faultcli
+from faultcli.events.phasors import BEFORE, DURING
+from faultcli.grid.line import Place
 from faultcli.grid.parts import Tower
 from faultcli.lines.location import CapacitorSide, CapacitorSummary, LineSummary, Location, SectionSummary, TapSummary
 from faultcli.reports.branches import branches
 from faultcli.reports.pictures import write_pictures
+from faultcli.reports.profiles import voltage_profiles
 from faultcli.reports.sketch import sketch
 from faultcli.reports.wording import Distances, location_facts
-from tests.batch.test_teed_lines import ENDS, ON_SPUR, SPUR
+from tests.batch.test_teed_lines import ENDS, ON_MAIN, ON_SPUR, SPUR
 from tests.lines.test_changing_faults import LONG_RECORD, TREE
 from tests.reports.test_pictures import HOSTILE, Page, texts
 from tests.systems import simulated
@@ -72,6 +76,21 @@ def test_fault_on_a_spur_gets_its_tower_its_clocks_and_a_picture_of_every_end(tm
     write_pictures(location, "km", tmp_path / "a.svg", None)
     shown = ["Local end", "Remote end", "Mill end", "from the mill end", "spur"]
     assert [text for text in shown if text not in texts(tmp_path / "a.svg")] == []
+
+
+@pytest.mark.parametrize("fault", [ON_SPUR, ON_MAIN, ON_MAIN | {"distance_km": 15}])
+def test_profiles_cross_at_the_fault_once_the_third_ends_infeed_is_added(fault):
+    line, *records = simulated(fault=[fault], tap=[SPUR | {"source_z1_ohm": 40}])
+    ends = faultcli.locate_ends(dict(zip(ENDS, records, strict=True)), line)._evidence.zone.fault.ends
+    near, far = voltage_profiles(line, ends, Place(fault["distance_km"], fault.get("branch")))
+    gap = np.abs((near.volts - far.volts)[DURING, 2] - (near.volts - far.volts)[BEFORE, 2])
+    assert near.km[gap.argmin()] == pytest.approx(fault["distance_km"], abs=0.6)
+
+
+def test_no_profile_is_drawn_through_a_bank():
+    line, local, remote = simulated(km=30, capacitor=[{"at_km": 60, "x_ohm": 10}])
+    ends = faultcli.locate(local, remote, line)._evidence.event.phasors
+    assert [(p.end, p.km.max()) for p in voltage_profiles(line, ends, Place(30))] == [("local", 60)]
 
 
 def test_taps_name_stays_text_in_the_report(tmp_path):
