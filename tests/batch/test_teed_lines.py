@@ -46,7 +46,7 @@ def test_three_ends_make_one_event_whatever_the_taps_clock(folder, events, late_
 
 
 def test_ends_are_told_by_their_names_in_the_path(folder, events):
-    write_line(folder / "line.toml", tap=[SPUR, SPUR | {"name": "mill 2", "at_km": 90}])
+    write_line(folder / "line.toml", tap=[SPUR | {"at_km": 90}, SPUR | {"name": "mill 2"}])
     for end, record in teed(ON_MAIN).items():
         store(folder / f"{end.replace('mill', 'mill_2')}.cfg", record, station="")
     (event,) = events().values()
@@ -61,19 +61,19 @@ def test_event_needs_no_record_of_the_local_end(folder, events):
 
 def test_taps_record_of_another_fault_is_left_out(folder, events):
     for end, record in teed(ON_SPUR).items():
-        store(folder / f"{end}.cfg", record)
+        store(folder / f"{end[0]}.cfg", record)  # no name says which belong together
     store(folder / "other.cfg", teed(ON_MAIN)["mill"], 0.5)
     found = events()
-    assert set(found) == {("local.cfg", "remote.cfg", "mill.cfg"), ("other.cfg",)}
+    assert set(found) == {("l.cfg", "r.cfg", "m.cfg"), ("other.cfg",)}
     assert "pairing_rejected" in warning_codes(found["other.cfg",])
 
 
 def test_two_records_of_the_tap_that_both_fit_leave_the_main_ends_together(folder, events):
     for end, record in teed(ON_MAIN).items():
-        store(folder / f"{end}.cfg", record)
+        store(folder / f"{end[0]}.cfg", record)
     store(folder / "twin.cfg", teed(ON_MAIN)["mill"], 0.5)
     found = events()
-    assert set(found) == {("local.cfg", "remote.cfg"), ("mill.cfg",), ("twin.cfg",)}
+    assert set(found) == {("l.cfg", "r.cfg"), ("m.cfg",), ("twin.cfg",)}
     assert all("pairing_unclear" in warning_codes(event) for event in found.values())
 
 
