@@ -89,13 +89,13 @@ def find_fronts(offered: Iterable[Recording], line: Line) -> Fronts:
     ends, candidates, problems = [], [], dict[str, str]()
     for end in offered:
         try:
-            candidates.append(_bursts(end, line.route(end.name)))
+            candidates.append(_bursts(end, _longest_route(line, end.name)))
             ends.append(end)
         except UndeterminedError as error:
             problems[end.name] = str(error)
     if not ends:
         return Fronts({}, problems)
-    transit_s = max(float(line.route(end.name).edges_s[-1]) for end in ends)
+    transit_s = max(float(_longest_route(line, end.name).edges_s[-1]) for end in ends)
 
     def is_one_event(group: tuple[_Burst, ...]) -> bool:
         gaps_s = [split_time_zones(one.time_ns - other.time_ns)[0] for one, other in combinations(group, 2)]
@@ -104,6 +104,11 @@ def find_fronts(offered: Iterable[Recording], line: Line) -> Fronts:
     chosen = next(filter(is_one_event, product(*candidates)), tuple(bursts[0] for bursts in candidates))
     scale_s = max(burst.scales.timing_scale_s() for burst in chosen)  # one for all ends, so that its bias cancels
     return Fronts({end.name: _read(end, burst, scale_s) for end, burst in zip(ends, chosen, strict=True)}, problems)
+
+
+def _longest_route(line: Line, name: str) -> Route:
+    """To the end that a wave reaches last, which may be a tap's."""
+    return max((line.route(name, other) for other in line.ends if other != name), key=lambda route: route.edges_s[-1])
 
 
 def _bursts(end: Recording, route: Route) -> list[_Burst]:

@@ -10,6 +10,9 @@ arrivals at the two ends [s]. Where sections differ in speed, the same equation 
 and d is the point that a wave from m reaches after τm. This follows from the lattice diagram in Ma and Wang (2009),
 figure 1 and equation (15): a fault at t0 gives tm = t0 + τm and tn = t0 + τn. The paper describes the two-ended method
 in its introduction, without an equation. Reflections, read as in `wavelet`, check the clocks or replace them.
+
+On a teed line the first wave of a fault off the route enters it at a tee, so the equation gives that tee. Reflections
+are not read there: bounces between the fault, the tees and the ends often add up to the route at a wrong place.
 """
 
 import math
@@ -49,7 +52,7 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
     if event.far is None:
         raise UndeterminedError("it needs a wave record from both ends")
     route, ends = event.route, (event.near, event.far)
-    found = explanations(event, ends)
+    found = [] if route.tees else explanations(event, ends)
     first, *doubts = _likely_pairs(event, ends, found)
     gap_s, zone_s, agreement = first.gap_s, first.zone_s, first.agreement
     confirming, clocks_km = _confirming(first, ends, found), _km(event, first)
@@ -128,6 +131,11 @@ def _confirming(pair: Arrivals, ends: tuple[EndWaves, EndWaves], found: list[Exp
 def _without_clocks(event: WaveEvent, ends: tuple[EndWaves, EndWaves], agreement: float, stamps_s: float) -> Estimate:
     """Each end's reflection gives a distance of its own, and the two must add up to the line."""
     cause = "the first arrivals do not fit the clocks"
+    if event.route.tees:
+        raise UndeterminedError(
+            "a teed line needs a common clock at both ends, since its tees return reflections like a fault's, and "
+            + (cause if all(end.has_clock for end in ends) else "a record has no time stamp")
+        )
     try:
         estimate = by_reflections(event, ends, NO_REFLECTION_ODDS * (1 if agreement > 0 else OPPOSED_ODDS))
     except AmbiguousError as error:

@@ -136,6 +136,11 @@ def _one_place(event: WaveEvent, ends: tuple[EndWaves, ...], found: list[Explana
         raise AmbiguousError(
             "reflections from the cable joints look just like a fault's", candidates[:MOST_CANDIDATES], fronts
         )
+    if route.tees and len(ends) == 1:
+        is_before_the_tees = interval_km[1] < route.tees[0].km
+        if not (is_before_the_tees and event.impedance and impedance_weight(event, km) > 1):
+            reason = "from one end of a teed line, a fault on another branch can send the same reflections"
+            raise AmbiguousError(reason, candidates[:MOST_CANDIDATES], fronts)
     if sum(share for (share, _), other in zip(places, apart, strict=True) if not other) < SURE:
         reason = (
             "the reflections fit more than one place"
