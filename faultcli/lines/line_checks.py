@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, I, V
+from faultcli.events.phasors import BEFORE, I, V
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.lines.shunts import with_typical_capacitance
 from faultcli.lines.trial import Trial
 from faultcli.locators.impedance.banks import BankStates
+from faultcli.locators.impedance.equations import DECISIVE
 from faultcli.locators.impedance.error_model import measured_phasors
 from faultcli.locators.impedance.propagation import compare
 from faultcli.signals.sequences import to_sequences
@@ -21,16 +22,21 @@ BYPASSED = 0.5  # of the pre-fault differential current that is left when a bank
 
 
 def checked_taps(trial: Trial) -> Trial:
-    """A tap without a record is a load if power does not come out of it, and the line file gives it no source."""
+    """A tap without a record is a load if it draws power, the line file gives it no source, and the fault agrees."""
     line, found = trial.event.line, trial.differential
     drawn_a, volts = sum(found.pre_fault_currents()), abs(found.near[BEFORE, V, 1])
-    is_load = not trial.was_dead and drawn_a.real > -CLEAR_OF_NOISE * found.noise_a - line.tolerances.ct * abs(
-        found.near[BEFORE, I, 1]
-    )
-    for tap in line.taps:
-        if is_load and tap.end.name not in trial.phasors and not tap.end.source_z1:
-            line = line.with_end(replace(tap.end, load_siemens=(abs(drawn_a) + found.noise_a) / volts))
-    return trial if line is trial.event.line else trial.on(line)
+    least_a = found.noise_a + line.tolerances.ct / 2 * abs(found.near[BEFORE, I, 1])
+    taps = [tap for tap in line.taps if tap.end.name not in trial.phasors and not tap.end.source_z1]
+    if not taps or trial.was_dead or drawn_a.real < least_a:
+        return trial
+    for tap in taps:
+        line = line.with_end(replace(tap.end, load_siemens=abs(drawn_a) / volts))
+    loaded = trial.on(line)
+    if not loaded.differential.operates:
+        return loaded
+    fault_type = found.fault_type(trial.event.is_saturated)
+    as_load = loaded.solution(fault_type).score
+    return trial if as_load > DECISIVE and trial.solution(fault_type).score < as_load - DECISIVE / 2 else loaded
 
 
 def checked_banks(trial: Trial) -> Trial:

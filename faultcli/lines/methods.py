@@ -85,14 +85,25 @@ def _by_waves(name: str, line: Line, fronts: Fronts, zone: Zone, guides: list[Ou
         route = line.route(seen[0].name)
         return _run(name, WaveEvent(route, seen[0], None, _along(route, guide, line)), line, [seen[0].name])
     # A pair of ends whose route does not hold the fault puts it at the tee that leads to it, which is nearer.
-    found = []
+    found, failed = [], []
     for far in seen[1:]:
         route = line.route(seen[0].name, far.name)
         outcome = _run(name, WaveEvent(route, seen[0], far, _along(route, guide, line)), line, fronts.seen)
         if outcome.estimate is None:
-            return outcome
-        found.append((line.distance(route, Place(outcome.estimate.distance_km, outcome.branch)), outcome))
-    return max(found, key=lambda pair: pair[0])[1]
+            failed.append(outcome)
+        else:
+            found.append((line.distance(route, Place(outcome.estimate.distance_km, outcome.branch)), route, outcome))
+    if not found:
+        return failed[0]
+    _, _, best = max(found, key=lambda item: item[0])
+    if failed and best.possible_branches:
+        return failed[0]
+    # Each further pair must see the same place, or the tee that leads to it. That checks the clocks.
+    for _, route, outcome in found:
+        one, other = _along(route, best, line), _along(route, outcome, line)
+        if one and other and one.gap_km(other) > 0:
+            return Outcome(name, "undetermined", "the ends' arrivals fit no one place, so a clock is off")
+    return best
 
 
 def _along(route: Route, guide: Outcome | None, line: Line) -> Estimate | None:

@@ -107,5 +107,7 @@ def _ratio(found: Differential, quantity: int) -> float | None:
         return float(abs(found.near[BEFORE, V, 1] / found.far[BEFORE, V, 1]))
     near, far = found.pre_fault_currents()
     sent, received = near.real, -far.real
-    is_loaded = min(abs(sent), abs(received)) > max(10 * found.noise_a, 0.2 * found.slack_a, 0.3 * abs(near))
+    is_loaded = all(
+        abs(side.real) > max(10 * found.noise_a, 0.2 * found.slack_a, 0.3 * abs(side)) for side in (near, far)
+    )
     return sent / received if is_loaded else None

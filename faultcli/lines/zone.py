@@ -125,7 +125,7 @@ def _from_one_end(zone: Zone, event: Event) -> Zone:
         return replace(zone, by_currents=Verdict("undetermined", reason))
     stated = event.line.ends[end.name]
     fault = PhasorEvent(
-        event.line.route(end.name),
+        route,
         fault_type,
         {end.name: past_reactor(stated, end.phasors)},
         far_end_open=event.far_end_open,

@@ -23,8 +23,8 @@ def test_residual_current_counts_from_ten_standard_deviations(sigmas, counts):
     assert bool(standing(noisy, 50, []).residual_a) == counts
 
 
-@pytest.mark.parametrize(("later_a", "is_fault"), [(216, False), (230, True)])
-def test_residual_current_is_a_fault_when_it_changes_by_a_tenth(later_a, is_fault):
+@pytest.mark.parametrize(("later_a", "is_fault"), [(206, False), (212, True)])
+def test_residual_current_is_a_fault_when_it_changes_by_4_per_cent(later_a, is_fault):
     assert standing(tree(200, later_a), 50, []).is_fault == is_fault
 
 
@@ -56,7 +56,7 @@ def grown(added_a):
     return {"local": end(-10j * added_a * PHASE_A, added_a * PHASE_A, volts=volts, load=load)}
 
 
-def test_healthy_state_is_found_from_a_fault_that_grew_by_over_a_twentieth():
+def test_healthy_state_is_found_from_a_fault_that_grew_by_over_4_per_cent():
     healthy = without_standing_fault(grown(13), is_slow=True)["local"].values[0]
     assert healthy == pytest.approx(np.array([VOLTS, LOAD]))
-    assert without_standing_fault(grown(8), is_slow=True) is None
+    assert without_standing_fault(grown(6), is_slow=True) is None

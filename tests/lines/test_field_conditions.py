@@ -297,5 +297,24 @@ def test_cyclic_relabelling_renames_the_fault_and_does_not_move_it(event, order,
     line, local, remote = simulated(*event, section=MIXED, recorder=NOISY)
     plain = locate(local, remote if both_ends else None, line)
     rolled = locate(rewired(local, order=order), rewired(remote, order=order) if both_ends else None, line)
-    assert rolled.distance_km == pytest.approx(plain.distance_km, abs=0.02)
+    # Not quite exactly, since B is taken to be the likeliest middle phase of a flat tower.
+    assert rolled.distance_km == pytest.approx(plain.distance_km, abs=0.05)
     assert relabelled(rolled.fault_type, order) == plain.fault_type == event[0]
+
+
+@pytest.mark.parametrize(("ohm", "duration_ms", "angle"), [(0.5, 9, 120), (5, 9, 120), (5, 5, 60), (0.5, 5, 30)])
+def test_fault_that_clears_itself_is_located(ohm, duration_ms, angle):
+    fault = {"type": "AG", "distance_km": 30, "resistance_ohm": ohm, "duration_ms": duration_ms}
+    assert_found(located(fault=[fault], inception_deg=angle, recorder={"after_ms": 110}), within=1.5)
+
+
+def test_closing_onto_a_three_phase_fault_with_vts_on_the_line_is_located():
+    assert_found(located("ABC", 60, local={"close_ms": 0, "vt_side": "line"}, remote={"open": True}), 60, 1, "ABC")
+
+
+@pytest.mark.parametrize("factor", [3, 5])
+def test_ct_ratio_that_is_off_by_a_whole_factor_is_corrected(factor):
+    line, local, remote = simulated()
+    result = locate(rewired(local, [1, 1, 1] + [factor] * 3), remote, line)
+    assert_found(result, within=0.7)
+    assert "ct_ratio" in codes(result)

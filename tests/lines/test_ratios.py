@@ -36,7 +36,10 @@ def fits(monkeypatch):
     [(V, 1.05, False), (V, 1.09, True), (V, 1 / 1.09, True), (I, 1.1, False), (I, 1.14, True), (I, 1 / 1.14, True)],
 )
 def test_ends_may_differ_by_7_per_cent_in_voltage_and_12_in_current(quantity, gain, is_named):
-    assert any(f"read {gain:.2f} times" in notice.message for notice in misread(quantity, gain).warnings) == is_named
+    assert (
+        any(f"read {max(gain, 1 / gain):.2f} times" in notice.message for notice in misread(quantity, gain).warnings)
+        == is_named
+    )
 
 
 @pytest.mark.parametrize(("tap", "code", "places_km"), [(8, "line_data", {30, 36}), (12, "ct_ratio", {30})])

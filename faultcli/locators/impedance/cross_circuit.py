@@ -1,27 +1,33 @@
 """From one end, an earth fault on one phase of this circuit and another phase of the other one, at one tower.
 
-    V(d) = R·I1 + Rg·(I1 + I2)
+    Vf1(d) − Vx2(d) = R·(I1 − I2)
 
-I1 and I2 [A] are the fault currents in the two circuits, R [ohm] is the arc and Rg the footing that they share. With f,
-x and h for this circuit's faulted phase, the other's, and the healthy one, the bus voltage gives their ratio, since
-both draw on the same aerial impedance: ρ = I2/I1 = (ΔVx − ΔVh)/(ΔVf − ΔVh). This circuit's ΔIf − ΔIh has the angle of
-I1. So the polarising current is (ΔIf − ΔIh)·(1 + g·ρ), where g = Rg/(R + Rg) is not known, and the interval spans it.
+f, x and h are this circuit's faulted phase, the other's, and the healthy one. I1 and I2 [A] are the two fault currents,
+and R [ohm] is an arc's resistance. The footing that they share drops out, as in a fault between phases.
+
+Both currents draw on one aerial impedance, so the bus voltage gives ρ = I2/I1 = (ΔVx − ΔVh)/(ΔVf − ΔVh). The circuits'
+currents differ by T in phase f and by −ρ·T in phase x, where T = (ΔIf − ΔIh) − (ΔIx − ΔIh)/ρ is this end's share of I1.
+So, with no record of the other circuit, and z1, z0 and z0m [ohm/km]:
+
+    Vx2(d) = Vx1(d) − d·T·(z1·ρ − (z0 − z1 − z0m)·(1 − ρ)/3)
 """
+
+import math
 
 import numpy as np
 
-from faultcli.errors import UndeterminedError
-from faultcli.events.phasors import BEFORE, DURING, I, V
+from faultcli.events.phasors import BEFORE, DURING, V
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
-from faultcli.locators.impedance.readings import coupled, spanning
-from faultcli.locators.impedance.single_end import NoRootError, polarised_estimate, profile
-from faultcli.locators.impedance.takagi import UNEVEN_ANGLES_RAD
+from faultcli.locators.impedance.propagation import interval
+from faultcli.locators.impedance.single_end import NoRootError, profile
 from faultcli.notices import Notice
 from faultcli.signals.fault_type import is_earth_loop, phases_of
 
 SECOND_FAULT = 0.25  # |ρ|: a fault on one phase alone leaves the other two voltages alike, to a tenth
-FOOTING_SHARES = (0.8, 0.0, 1.0)  # the likeliest first: a footing has far more resistance than an arc
+# Standard deviations. The loop runs between two circuits, whose spacing no line file gives.
+LOOP_IMPEDANCE = 0.1
+ARC_ANGLE_RAD = 0.2  # the two arcs need not have one resistance
 
 
 def other_faulted_phase(event: PhasorEvent) -> int | None:
@@ -39,25 +45,20 @@ def cross_circuit(event: PhasorEvent, other: int) -> Estimate:
     (faulted,) = phases_of(event.fault_type)
     healthy = 3 - faulted - other
     volts, amperes = event.near.superimposed - event.near.superimposed[:, healthy, None]
-    ratio, own_a = volts[other] / volts[faulted], event.near.superimposed[I].sum()
-    # The circuits' currents differ by the share of I1 − I2 that this end feeds, and that shows in this circuit alone.
-    unrecorded_a = own_a - (amperes[faulted] - amperes[other] / ratio) * (1 - ratio)
-    event = coupled(event, complex((unrecorded_a if event.parallel_a is None else event.parallel_a) / own_a))
-    along, found = profile(event), []
-    for share in FOOTING_SHARES:
-
-        def polarising(phasors: np.ndarray, share: float = share) -> np.ndarray:
-            currents = phasors[..., DURING, I, :] - phasors[..., BEFORE, I, :]
-            return (currents[..., faulted] - currents[..., healthy]) * (1 + share * ratio)
-
-        try:
-            found.append(
-                polarised_estimate(event, float(along.roots(polarising(along.values))), polarising, UNEVEN_ANGLES_RAD)
-            )
-        except UndeterminedError:
-            continue
-    if not found:
-        raise NoRootError
-    return spanning(
-        found, Notice("both_circuits", "the voltages show a fault on another phase of the other circuit too")
+    ratio = volts[other] / volts[faulted]
+    transverse, route, along = amperes[faulted] - amperes[other] / ratio, event.route, profile(event)
+    z0, z1, _ = route.impedance_to(route.length_km) / route.length_km
+    z0m = route.mutual_to(route.length_km) / route.length_km
+    across = along.km * transverse * (z1 * ratio - (z0 - z1 - z0m) * (1 - ratio) / 3)
+    loop = (along.values[:, DURING, V, faulted] - along.values[:, DURING, V, other] + across) / (
+        transverse * (1 - ratio)
     )
+    crossings = np.flatnonzero((loop.imag[:-1] > 0) & (loop.imag[1:] <= 0))
+    if not len(crossings):
+        raise NoRootError
+    k = crossings[0]
+    slope = (loop.imag[k] - loop.imag[k + 1]) / (along.km[k + 1] - along.km[k])
+    km = float(along.km[k] + loop.imag[k] / slope)
+    sigma_km = math.hypot(LOOP_IMPEDANCE * max(km, 0.1 * route.length_km), ARC_ANGLE_RAD * loop.real[k] / slope)
+    notice = Notice("both_circuits", "the voltages show a fault on another phase of the other circuit too")
+    return Estimate(km, interval(route, km, sigma_km), warnings=(notice,))

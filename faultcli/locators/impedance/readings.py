@@ -10,6 +10,7 @@ circuit's residual current, added to the loop's.
 
 import cmath
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -50,7 +51,7 @@ def across_readings(event: PhasorEvent, method: Method) -> Estimate:
             raise UndeterminedError("the fault's voltage is resistive nowhere, whatever the series capacitor's state")
         return nearest
     notice = Notice("capacitor_side", "one end cannot see a series capacitor's state, and the interval spans its range")
-    return spanning(found, notice)
+    return _spanning(found, notice)
 
 
 def _within(estimate: Estimate, span: Span, length_km: float) -> list[Estimate]:
@@ -87,22 +88,25 @@ def _across_parallel(event: PhasorEvent, method: Method) -> Estimate:
         return method(event)
     own_a = complex(event.near.superimposed[I].sum())
     if event.parallel_a is not None:
-        return method(coupled(event, event.parallel_a / own_a))
+        return method(_coupled(event, event.parallel_a / own_a))
     switched_off = method(event)
     found = []
     for is_earthed in (False, True):
-        estimate = switched_off
+        km = min(switched_off.distance_km, event.route.length_km)
         try:
-            for _ in range(2):  # the other circuit's current depends on where the fault is
-                estimate = method(coupled(event, _parallel_share(event, estimate.distance_km, is_earthed)))
+            for _ in range(4):  # the other circuit's current depends on where the fault is; whole steps would overshoot
+                estimate = method(_coupled(event, _parallel_share(event, km, is_earthed)))
+                km += 0.6 * (estimate.distance_km - km)
             found.append(estimate)
         except UndeterminedError:
             continue
-    message = "the other circuit's current is not recorded; the interval allows for it in service, open and earthed"
-    return spanning([*found[:1], switched_off, *found[1:]], Notice("parallel_unrecorded", message))
+    with suppress(UndeterminedError):  # lightning often flashes over the same phase of both, which then carry alike
+        found.append(method(_coupled(event, 1.0)))
+    message = "the other circuit's current is not recorded; the interval allows for it in service, off, or faulted too"
+    return _spanning([*found[:1], switched_off, *found[1:]], Notice("parallel_unrecorded", message))
 
 
-def coupled(event: PhasorEvent, share: complex) -> PhasorEvent:
+def _coupled(event: PhasorEvent, share: complex) -> PhasorEvent:
     sections = tuple(replace(s, z0=s.z0 + share * s.z0m, z0m=0j) for s in event.route.sections)
     return replace(event, route=replace(event.route, sections=sections))
 
@@ -119,11 +123,13 @@ def _parallel_share(event: PhasorEvent, km: float, is_earthed: bool) -> complex:
     far = route.stop.source_z0 or cmath.rect(min(max(abs(volts / amperes), 0.1 * abs(z0)), abs(z0)), cmath.phase(z0))
     if not is_earthed:
         return complex((volts / amperes * (1 - m) + far * m) / ((z0 + z0m) * (1 - m) + far * (2 - m)))
-    from_far = (m * z0 - volts / amperes) / (far + (1 - m) * z0)
-    return complex(-z0m / z0 * (m - from_far * (1 - m)))
+    # The earthed circuit's loop, and this one's way from the near bus to the far source, in I0p/I0 and the far infeed.
+    # A weak far source makes it largest, and it only has to bound the interval.
+    loops = [[z0, -(1 - m) * z0m], [-z0m, (route.stop.source_z0 or z0) + (1 - m) * z0]]
+    return complex(np.linalg.solve(loops, [-m * z0m, m * z0 - volts / amperes])[0])
 
 
-def spanning(found: list[Estimate], notice: Notice) -> Estimate:
+def _spanning(found: list[Estimate], notice: Notice) -> Estimate:
     """The first, with an interval that holds them all."""
     edges = [edge for estimate in found for edge in estimate.interval_km]
     warnings = (*found[0].warnings, *[notice] * (len(found) > 1))
