@@ -161,6 +161,14 @@ def measurements(folder):
         1.25,
     )
 
+    def calibrate(count):
+        place = write_events(folder / f"past{count}", distinct[:1], count)
+        return [*FAULTCLI, "calibrate", place, "--line", first / "line.toml", "-o", folder / "learned.toml", "-j", "1"]
+
+    hundred, thousand = calibrate(100), calibrate(1000)
+    yield "`calibrate` on 1,000 / 100 events, time", ratio(wall(*thousand), averaged(wall(*hundred), 3), 1), 11
+    yield "The same, peak memory", ratio(printed(PEAK, *thousand), printed(PEAK, *hundred), 1), 1.25
+
     write_zipped_waves(folder)
     waves = [*FAULTCLI, "locate", folder / "local.zip", folder / "remote.zip", "--line", folder / "waves.toml"]
     load = printed(LOAD, folder / "local.cfg", folder / "remote.cfg")

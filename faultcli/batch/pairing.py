@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
+from pathlib import Path
 
 from faultcli.batch.entries import Entry
 from faultcli.grid.parts import LOCAL, REMOTE
@@ -47,6 +48,13 @@ class Task:
     @property
     def paths(self) -> list[str]:
         return sorted({path for side in self.sides for path in side.paths})
+
+    @property
+    def files(self) -> Iterator[Path]:
+        """Its records, their data files, and their line or network files."""
+        for entry in (entry for side in self.sides for entry in side.entries):
+            path = Path(entry.path)
+            yield from (path, path.with_suffix(".dat"), path.with_suffix(".DAT"), Path(entry.system))
 
 
 _Link = tuple[int, int]

@@ -1,5 +1,6 @@
 """Analysing one group of records. This is what runs in a worker, and only plain rows come back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -37,17 +38,17 @@ def failure(paths: list[str], message: str) -> Row:
     return {"format_version": FORMAT_VERSION, "records": paths, "error": message}
 
 
-def run_task(task: Task, settings: Settings) -> list[Row]:
-    """A row for each event and each failure. Every record of the task is in exactly one."""
+def run_task(task: Task, settings: Settings, keep: Callable[[Location], Row] = to_dict) -> list[Row]:
+    """A row for each event and each failure, with what `keep` takes of a location. Each record is in exactly one."""
     try:
-        return sorted(_Work(task, settings).rows(), key=lambda row: min(row["records"]))
+        return sorted(_Work(task, settings, keep).rows(), key=lambda row: min(row["records"]))
     except Exception as error:  # not even a defect that one odd file brings out may stop the other events
         return [failure(task.paths, f"{task.paths[0]}: the analysis failed: {type(error).__name__}: {error}")]
 
 
 class _Work:
-    def __init__(self, task: Task, settings: Settings) -> None:
-        self._task, self._settings = task, settings
+    def __init__(self, task: Task, settings: Settings, keep: Callable[[Location], Row]) -> None:
+        self._task, self._settings, self._keep = task, settings, keep
         self._records: dict[str, Record] = {}
         self._lines: dict[str, Line] = {}
         self._notices = {k: [side.notice] for k, side in enumerate(task.sides) if side.notice}
@@ -147,6 +148,5 @@ class _Work:
             return failure(paths, str(error))
         return self._row(replace(location, warnings=(*location.warnings, *self._notices.get(index, ()))), paths, side)
 
-    @staticmethod
-    def _row(location: Location, paths: list[str], side: Side) -> Row:
-        return {"records": paths, "line_file": side.first.system} | to_dict(location)
+    def _row(self, location: Location, paths: list[str], side: Side) -> Row:
+        return {"records": paths, "line_file": side.first.system} | self._keep(location)

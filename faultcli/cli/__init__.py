@@ -11,7 +11,7 @@ import click
 from faultcli import __version__
 from faultcli.errors import FaultcliError
 
-COMMANDS = ("locate", "feeder", "info", "phasors", "plot", "convert", "init", "batch", "check", "simulate")
+COMMANDS = ("locate", "feeder", "info", "phasors", "plot", "convert", "init", "batch", "check", "calibrate", "simulate")
 INTERRUPTED = 130  # as shells report Ctrl-C
 
 

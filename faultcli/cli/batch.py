@@ -11,6 +11,7 @@ from faultcli.batch.run import plan_batch, run_batch
 from faultcli.batch.tasks import Row, Settings
 from faultcli.batch.workers import Workers, usable_cores
 from faultcli.cli.options import FILE, filter_option, format_option, reading_options, units_option
+from faultcli.cli.progress import with_progress
 from faultcli.errors import InputError, UsageError
 from faultcli.files.disk import atomic_file, protect_inputs, write_text
 from faultcli.files.text import printable
@@ -74,12 +75,14 @@ def batch(
     with Workers(jobs or usable_cores(), scheduler) as workers:
         tasks = plan_batch(folders, Outside(*paths), settings, workers)
         if output or write_cases:
-            protect_inputs([output, write_cases], _inputs(tasks))
+            protect_inputs([output, write_cases], (file for task in tasks for file in task.files))
         if journal:
             rows = _through_journal(journal, tasks, resume, settings, workers)
         else:
             rows = (
-                row for part in _progress(run_batch(tasks, settings, workers), len(tasks), not output) for row in part
+                row
+                for part in with_progress(run_batch(tasks, settings, workers), len(tasks), not output)
+                for row in part
             )
         rows = tally.count(_noting_cases(rows, cases, write_cases) if write_cases else rows)
         if journal:
@@ -103,12 +106,6 @@ def batch(
         raise SystemExit(InputError.exit_code)
 
 
-def _inputs(tasks: list[Task]) -> Iterator[Path]:
-    for entry in (entry for task in tasks for side in task.sides for entry in side.entries):
-        path = Path(entry.path)
-        yield from (path, path.with_suffix(".dat"), path.with_suffix(".DAT"), Path(entry.system))
-
-
 def _through_journal(
     journal: Journal, tasks: list[Task], resume: bool, settings: Settings, workers: Workers
 ) -> Iterator[Row]:
@@ -116,32 +113,12 @@ def _through_journal(
     if not resume:
         journal.start()
     left = journal.resume(tasks) if resume else tasks
-    for part in _progress(run_batch(left, settings, workers), len(left), False):
+    for part in with_progress(run_batch(left, settings, workers), len(left), False):
         journal.append(part)
         yield from () if resume else part
     if resume:
         journal.put_in_order(tasks)
         yield from journal.rows()
-
-
-def _progress(parts: Iterable[list[Row]], total: int, to_stdout: bool) -> Iterator[list[Row]]:
-    """A bar on stderr, unless that is no terminal. It is cleared before any row goes to the same terminal."""
-    if not sys.stderr.isatty():
-        yield from parts
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    shares_screen = to_stdout and sys.stdout.isatty()
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    # No thread may be drawing while a worker is forked, so the bar is redrawn from here.
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=shares_screen
-    ) as bar:
-        task = bar.add_task("Analysing", total=total)
-        for done, part in enumerate(parts, 1):
-            bar.update(task, completed=done, refresh=done % (1 + total // 300) == 0)
-            yield part
 
 
 def _noting_cases(rows: Iterable[Row], cases: list[Row], path: Path) -> Iterator[Row]:

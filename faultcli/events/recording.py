@@ -1,7 +1,10 @@
 """A record as one end of a line: its waveforms, on the right channels."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from faultcli.errors import InputError
 from faultcli.events.circuits import choose_wiring
@@ -10,6 +13,7 @@ from faultcli.events.detection import SHORTEST_RECORD_CYCLES, power_frequency
 from faultcli.grid.parts import End
 from faultcli.notices import Notice
 from faultcli.records.record import Record
+from faultcli.records.sampling import interpolate
 from faultcli.records.terminal import Terminal, terminals
 from faultcli.records.wiring import Wiring
 
@@ -75,4 +79,17 @@ def _opened(end: End, record: Record, stated_hz: float | None, circuit: int | No
     wiring, chosen = choose_wiring(record, end, stated_hz, circuit)
     segments, notices = terminals(record, wiring, end.vt_ratio, end.ct_ratio)
     nominal_hz, mismatch = power_frequency(record, segments[0], stated_hz)
+    if end.vt_error or end.ct_error or end.ct_error_rad:
+        segments = [_without_known_errors(terminal, end, nominal_hz) for terminal in segments]
     return Recording(end, record, wiring, segments, nominal_hz, (*chosen, *notices, *mismatch))
+
+
+def _without_known_errors(terminal: Terminal, end: End, frequency_hz: float) -> Terminal:
+    """Undo the transformers' errors that the line file states. An angle is a delay, which wave fronts do not share."""
+    values = terminal.values / (1 + end.vt_error)
+    values[-3:] = terminal.values[-3:] / (1 + end.ct_error)
+    if end.ct_error_rad and not is_wave_rate(terminal.rate_hz):
+        samples = np.arange(values.shape[1], dtype=float)
+        earlier = samples - end.ct_error_rad / (2 * math.pi * frequency_hz) * terminal.rate_hz
+        values[-3:] = [interpolate(samples, phase, earlier) for phase in values[-3:]]
+    return replace(terminal, values=values)

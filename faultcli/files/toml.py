@@ -30,11 +30,16 @@ class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
 T = TypeVar("T", bound=Table)
 
 
+def read_toml_text(path: Path) -> str:
+    text, _ = decode(read_bytes(path, MAX_TOML_BYTES), str(path))
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """The keys of a file in any common encoding, less its `format_version`."""
-    text, _ = decode(read_bytes(path, MAX_TOML_BYTES), str(path))
+    text = read_toml_text(path)
     try:
-        data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"))
+        data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}{_syntax_hint(text, str(error))}") from None
     version = data.pop("format_version", FORMAT_VERSION)

@@ -23,6 +23,7 @@ MAX_ELECTRICAL_LENGTH_RAD = math.pi  # half a wave is 3,000 km at 50 Hz: past it
 Phases = Annotated[tuple[str | int, ...], Meta(min_length=3, max_length=3)]
 Angle = Annotated[float, Meta(gt=0, le=90)]
 Length = Annotated[float, Meta(ge=0.001, le=5000)]
+Error = Annotated[float, Meta(ge=-20, le=20)]
 Percent = Annotated[float, Meta(ge=0, le=100)]
 # The lower bound catches a speed given as a fraction of c, or in m/µs.
 Speed = Annotated[float, Meta(ge=10_000, le=1.01 * LIGHT_KM_PER_S)]
@@ -40,6 +41,9 @@ class EndTable(Table):
     source_z1_deg: Angle = TYPICAL_SOURCE_ANGLE_DEG
     source_z0_ohm: Positive | None = None
     source_z0_deg: Angle = TYPICAL_SOURCE_ANGLE_DEG
+    vt_error_percent: Error = 0.0
+    ct_error_percent: Error = 0.0
+    ct_error_deg: Error = 0.0
     reactor_x_ohm: Annotated[float, Meta(ge=10, le=1e6)] | None = None
     parallel_residual_current: str | int | None = None
     parallel_currents: Phases | None = None
@@ -96,6 +100,8 @@ class ToleranceTable(Table):
     ct_percent: Percent | None = None
     z1_percent: Percent | None = None
     z0_percent: Percent | None = None
+    capacitance_percent: Percent | None = None
+    asymmetry_percent: Percent | None = None
     length_percent: Percent | None = None
     wave_speed_percent: Percent | None = None
 
@@ -229,6 +235,9 @@ def _end(name: str, table: EndTable) -> End:
         ct_delay_s=None if table.ct_delay_us is None else table.ct_delay_us * 1e-6,
         source_z1=polar(table.source_z1_ohm, table.source_z1_deg) if table.source_z1_ohm else None,
         source_z0=polar(table.source_z0_ohm, table.source_z0_deg) if table.source_z0_ohm else None,
+        vt_error=table.vt_error_percent / 100,
+        ct_error=table.ct_error_percent / 100,
+        ct_error_rad=math.radians(table.ct_error_deg),
         reactor_ohm=table.reactor_x_ohm,
         parallel=table.parallel_currents if residual is None else (residual,),
     )

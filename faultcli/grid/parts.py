@@ -49,6 +49,9 @@ class End:
     ct_delay_s: float | None = None
     source_z1: complex | None = None
     source_z0: complex | None = None
+    vt_error: float = 0.0  # by how much they read high
+    ct_error: float = 0.0
+    ct_error_rad: float = 0.0  # by how much the CTs lead, against the VTs
     reactor_ohm: float | None = None  # per phase, of a shunt reactor on the line's side of the CTs
     parallel: tuple[ChannelName, ...] | None = None  # the other circuit's residual current, or its three phases
     load_siemens: float | None = None  # of an end without a record, once the analysis has found it to be a load
@@ -65,7 +68,13 @@ class Tolerances:
     length: float = 0.01  # route length against conductor length
     wave_speed: float | None = None  # by default it depends on where the speed comes from
     reactor: float = 0.05  # from its nameplate
+    capacitance: float = 0.6  # shunt reactors and unlisted cables; the pre-fault current pins it down
+    asymmetry: float | None = None  # of an untransposed line, on z1's scale; by default z1's own
     impedance_scale: float = 0.0  # all impedances at once; the analysis sets it when the load contradicts them
+
+    @property
+    def of_asymmetry(self) -> float:
+        return self.z1 if self.asymmetry is None else self.asymmetry
 
 
 @dataclass(frozen=True)

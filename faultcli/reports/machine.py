@@ -82,6 +82,15 @@ def phasors_csv(listing: Document) -> str:
     return csv_text(("window", "start_s", "end_s", "filter", "quantity", "component", "rms", "unit", "angle_deg"), rows)
 
 
+def calibration_csv(calibration: Document) -> str:
+    edges = [f"{when}_{edge}" for when in ("before", "after") for edge in ("low", "high")]
+    rows = [
+        item | dict(zip(edges, [*item["before_interval"], *item["after_interval"]], strict=True))
+        for item in calibration["quantities"]
+    ]
+    return csv_text(("name", "unit", "before", "after", *edges, "learned", "informed_by"), rows)
+
+
 def _cell(value: object) -> object:
     if isinstance(value, list):
         value = "; ".join(map(str, value))

@@ -101,13 +101,15 @@ def induced_ohm(route: Route) -> float:
     )
 
 
-def fault_angle_sigma(route: Route, ends: Mapping[str, object], km: float) -> float:
+def fault_angle_sigma(
+    route: Route, ends: Mapping[str, object], km: float, usual_rad: float = LOOSE_FAULT_ANGLE_SIGMA_RAD
+) -> float:
     """How far from a resistance the fault may look [rad]."""
     if route.has_capacitors:
         return BANK_FAULT_ANGLE_SIGMA_RAD
     # It may share a path with a fault on the other circuit, or lie further on, along a branch without a record.
     is_at_tee = any(abs(tee.km - km) < AT_TEE * route.length_km for tee in unrecorded_tees(route, ends))
-    return 1.0 if route.is_double or is_at_tee else LOOSE_FAULT_ANGLE_SIGMA_RAD
+    return 1.0 if route.is_double or is_at_tee else usual_rad
 
 
 def _solve_span(
@@ -121,7 +123,7 @@ def _solve_span(
 ) -> Solution:
     for step in range(_MOST_STEPS):
         sides = compare(span, ends, km, angle, banks)
-        equations, voltages, currents = _equations(route, span, sides, faulted)
+        equations, voltages, currents = left_sides(route, span, sides, faulted)
         covariance = equations[3:].T @ equations[3:]
         power = voltages[faulted] @ currents[faulted].conj()
         covariance[-1, -1] += abs(fault_angle_sigma(route, ends, km) * power) ** 2 + 1e-12
@@ -138,7 +140,7 @@ def _solve_span(
     return Solution(km, sigma_km, chi_squared, equations.shape[1] - 2, voltages, currents, span)
 
 
-def _equations(
+def left_sides(
     route: Route, span: Span, sides: Comparison, faulted: list[int]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The left sides [row, equation], and the voltages and currents at the fault."""

@@ -25,7 +25,6 @@ RESISTANCE_FACTOR = 3.0  # resistance follows the conductor's temperature, so it
 # Of z1's error, for each of `_ASYMMETRIES`. On a flat tower the outer phases' mutual reactance is lower by an eighth
 # of x1. The phases' own reactances differ far less, since they hang at about one height.
 ASYMMETRY = np.array([2.0, 0.6, 0.4, 0.4])
-CAPACITANCE = 0.3  # shunt reactors and unlisted cables; the pre-fault current pins it down
 UNSTATED_CAPACITANCE = 1.0  # of the typical value, where a section gives none
 NEUTRAL_REACTOR = 0.4  # of a shunt reactor's zero-sequence current: one in its neutral takes much of that away
 TAP_LOAD_SIEMENS = 4e-3  # a tapped load is up to about the line's surge-impedance load
@@ -84,8 +83,15 @@ def reactor_errors(route: Route, end: End, values: np.ndarray) -> np.ndarray:
 
 def unsure_capacitance(route: Route, km: float) -> float:
     """The standard deviation [F] of the capacitance up to a point."""
-    per_km = [CAPACITANCE * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind] for s in route.sections]
+    per_km = [
+        route.tolerances.capacitance / 2 * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind]
+        for s in route.sections
+    ]
     return float(route.lengths_to(km) @ per_km)
+
+
+def resistance_sigma(z1: complex, of_reactance: float) -> float:
+    return of_reactance * (RESISTANCE_FACTOR * z1.real + 0.1 * z1.imag)
 
 
 def _relative_errors(route: Route) -> np.ndarray:
@@ -103,8 +109,8 @@ def line_errors(route: Route, mean: np.ndarray, from_km: float, km: float, ratio
         * ratios
     )
     of_z1, of_z0 = route.tolerances.z1 / 2, route.tolerances.z0 / 2
-    resistances = [0, RESISTANCE_FACTOR * of_z1 * z1.real + 0.1 * of_z1 * z1.imag, 0, 2 * of_z0 * z0.real, 0, 0, 0, 0]
-    reactances = [of_z1 * z1.imag, 0, of_z0 * z0.imag, 0, *(ASYMMETRY * of_z1 * z1.imag)]
+    resistances = [0, resistance_sigma(z1, of_z1), 0, 2 * of_z0 * z0.real, 0, 0, 0, 0]
+    reactances = [of_z1 * z1.imag, 0, of_z0 * z0.imag, 0, *(ASYMMETRY * route.tolerances.of_asymmetry / 2 * z1.imag)]
     series = np.array(resistances)[:, None] + 1j * np.array(reactances)[:, None] * ratios
     errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), len(mean), 2, 3), complex)
     errors[: len(series), :, V] = -series[..., None] * (mean[:, 3:] @ _SERIES_PATTERNS)

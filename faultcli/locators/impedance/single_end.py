@@ -27,7 +27,7 @@ from faultcli.signals.sequences import aerial, to_phases
 REACH = np.concatenate([np.linspace(-0.3, 1.3, 129), [1.5, 2, 3]])  # of the line: where a root is sought
 # An arc is resistive, and footings and shield wires add a little reactance. One end has no other equation, so this is
 # the usual fault's angle, where the two-ended equations allow for an unusual one.
-USUAL_FAULT_ANGLE_SIGMA_RAD = 0.015
+USUAL_FAULT_ANGLE_SIGMA_RAD = 0.025
 Polarising = Callable[[np.ndarray], np.ndarray]  # from phasors [..., state, V or I, phase] to a current [...]
 
 

@@ -1,0 +1,1 @@
+"""Learning a line's real data from its past events."""
