@@ -3,24 +3,53 @@
 import os
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
 from benchmarks import events
-from faultcli import locate, select_feeder
+from faultcli import locate, locate_ends, select_feeder
 from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
+
+FAR_OUTSIDE = 2.0  # % of the line: a crew that patrols the interval would not come upon the fault
+
+
+@dataclass(frozen=True)
+class Mark:
+    """How a result stands against the true place. Lengths are in % of the main line, and NaN without a distance."""
+
+    status: str
+    error: float = np.nan
+    width: float = np.nan
+    outside: float = np.nan  # how far the fault is from all that the result tells a crew to patrol
+    detail: str = ""
+
+    @property
+    def is_wrong(self):
+        """Every event is a fault on the line."""
+        return self.status in ("external", "no_fault") or self.outside > FAR_OUTSIDE
 
 
 def _mark(event, result):
-    """Error and interval width in % of the line, and whether the interval holds the truth. None without a distance."""
+    truth = f"{event.fault_type} at {event.km:.1f} km of {event.line.length_km:.0f}"
     if result.status != "located":
-        return None
+        return Mark(result.status, detail=f"{truth}: {result.status}, {result.reason}")
     low, high = result.interval_km
-    percent = 100 / event.line.length_km
-    return abs(result.distance_km - event.km) * percent, (high - low) * percent, low <= event.km <= high
+    error_km, outside_km = abs(result.distance_km - event.km), max(low - event.km, event.km - high, 0)
+    if result.branch != event.branch:
+        (tee_km,) = (tap.at_km for tap in event.line.taps)
+        past_km = event.km - tee_km
+        if min(past_km, result.distance_km - tee_km) > 0:  # the way from one to the other leads through the tee
+            error_km = past_km + result.distance_km - tee_km
+        if past_km > 0 and (event.branch or "remote") not in result.possible_branches:
+            outside_km = past_km + max(low - tee_km, tee_km - high, 0)
+        elif past_km > 0 and "may_be_on_spur" in {notice.code for notice in result.warnings}:
+            outside_km = 0
+    detail = f"{truth}: {result.method} gives {result.distance_km:.1f} km, from {low:.1f} to {high:.1f}"
+    return Mark("located", *(100 * km / event.line.length_km for km in (error_km, high - low, outside_km)), detail)
 
 
 def _clean(seed):
@@ -41,6 +70,17 @@ def _field(seed):
     for method in ("auto", "takagi", "reactance"):
         marks[f"`{method}`, one end"] = _mark(event, locate(event.local, None, event.line, method=method))
     return marks
+
+
+def _of_kind(kind, seed):
+    event = events.event_of_kind(kind, seed)
+    records = {"local": event.local, "remote": event.remote} | event.taps
+    names = {3: "three ends", 2: "two ends", 1: "one end"}
+    return {
+        f"`auto`, {name}": _mark(event, locate_ends(dict(list(records.items())[:count]), event.line))
+        for count, name in names.items()
+        if count <= len(records)
+    }
 
 
 def _waves(seed):
@@ -71,16 +111,31 @@ def _by_name(pool, function, count):
     return found
 
 
+def _print_table(pool, rows):
+    """The table, and then each wrong answer with its seed."""
+    print("| Events | Method | Answered | Wrong | Median | p90 | Worst | Median interval | Covered |")
+    print("|---" * 9 + "|")
+    wrong = []
+    for title, function, count in rows:
+        for name, marks in _by_name(pool, function, count).items():
+            located = [(mark.error, mark.width, mark.outside) for mark in marks if mark.status == "located"]
+            figures = ["–"] * 5
+            if located:
+                errors, widths, outside = np.array(located).T
+                values = [*np.percentile(errors, [50, 90, 100]), np.median(widths)]
+                figures = [np.format_float_positional(value, 2, fractional=False, trim="-") for value in values]
+                figures.append(f"{100 * np.mean(outside == 0):.0f} %")
+            found = [f"- {title}, seed {seed}, {name}. {m.detail}" for seed, m in enumerate(marks) if m.is_wrong]
+            print(f"| {count} {title} | {name} | {len(located)} | {len(found)} | {' | '.join(figures)} |", flush=True)
+            wrong += found
+    print("", *wrong, "", sep="\n")
+
+
 def main():
     with ProcessPoolExecutor() as pool:
-        print("| Events | Method | Answered | Median | p90 | Worst | Median interval | Covered |\n" + "|---" * 8 + "|")
-        for title, function, count in (("clean", _clean, 100), ("field-like", _field, 300), ("waves", _waves, 100)):
-            for name, marks in _by_name(pool, function, count).items():
-                errors, widths, covered = np.array([mark for mark in marks if mark]).T
-                figures = " | ".join(f"{value:.2g}" for value in np.percentile(errors, [50, 90, 100]))
-                intervals = f"{np.median(widths):.2g} | {covered.mean():.0%}"
-                print(f"| {count} {title} | {name} | {len(errors)} | {figures} | {intervals} |")
-        print("\n| Events | Method | Right | Undetermined | Wrong |\n" + "|---" * 5 + "|")
+        _print_table(pool, [("clean", _clean, 100), ("field-like", _field, 300), ("waves", _waves, 100)])
+        _print_table(pool, [(kind, partial(_of_kind, kind), 30) for kind in events.KINDS])
+        print("| Events | Method | Right | Undetermined | Wrong |\n" + "|---" * 5 + "|")
         for name, verdicts in _by_name(pool, _feeders, 200).items():
             counts = Counter(verdicts)
             print(f"| 200 earth faults | `{name}` | {counts['right']} | {counts['undetermined']} | {counts['wrong']} |")

@@ -1,7 +1,8 @@
 """Seeded random scenarios, for measuring accuracy and speed."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,8 @@ class LineEvent:
     remote: object
     km: float
     fault_type: str
+    branch: str | None = None  # the tap that the fault is on
+    taps: dict = field(default_factory=dict)  # their records, by name
 
 
 def _fault(dice, length_km, most_ohm):
@@ -63,8 +66,17 @@ def _sections(dice, length_km, mixed):
 
 def _event(keys):
     scenario = parse_scenario(keys | {"voltage_kv": 220}, Path("scenario"))
-    fault = scenario.fault[0]
-    return LineEvent(scenario_line(scenario), *simulate_line(scenario).values(), fault.distance_km, fault.type)
+    fault, records = scenario.fault[0], simulate_line(scenario)
+    local, remote = records.pop("local"), records.pop("remote")
+    return LineEvent(scenario_line(scenario), local, remote, fault.distance_km, fault.type, fault.branch, records)
+
+
+def _misstated(event, of_z1, of_z0):
+    def scaled(sections):
+        return tuple(replace(s, z1=s.z1 * of_z1, z0=s.z0 * of_z0) for s in sections)
+
+    taps = tuple(replace(tap, sections=scaled(tap.sections)) for tap in event.line.taps)
+    return replace(event, line=replace(event.line, sections=scaled(event.line.sections), taps=taps))
 
 
 def clean_event(seed):
@@ -115,9 +127,132 @@ def field_event(seed):
             "seed": seed,
         }
     )
-    of_z1, of_z0 = dice.between(0.985, 1.015), dice.between(0.94, 1.06)
-    sections = tuple(replace(s, z1=s.z1 * of_z1, z0=s.z0 * of_z0) for s in event.line.sections)
-    return replace(event, line=replace(event.line, sections=sections))
+    return _misstated(event, dice.between(0.985, 1.015), dice.between(0.94, 1.06))
+
+
+def _relay_station(dice):
+    recorder = {
+        "rate_hz": dice.one_of([1000, 1200, 2000, 4000, 4800]),
+        "clock_offset_s": dice.one_of([0, 0, dice.between(-0.02, 0.02), dice.between(-2, 2)]),
+        "cvt": dice.chance(0.4),
+        "before_ms": dice.between(50, 90),
+    }
+    source = {"source_z1_ohm": dice.log_between(4, 80), "source_z1_deg": dice.between(78, 88)}
+    return source | {"trip_ms": dice.between(40, 80), "vt_side": dice.one_of(["bus", "line"]), "recorder": recorder}
+
+
+def _relay_keys(dice, shortest_km=25, longest_km=200):
+    """A loaded overhead line with one arcing fault. Each kind of event below changes one thing about it."""
+    length_km = dice.log_between(shortest_km, longest_km)
+    return {
+        "section": _sections(dice, length_km, False),
+        "fault": [_fault(dice, length_km, 30) | {"arc_kv": dice.between(0, 1)}],
+        "local": _relay_station(dice) | {"emf_deg": dice.between(-20, 20)},
+        "remote": _relay_station(dice),
+        "actual_frequency_hz": dice.between(49.9, 50.1),
+        "untransposed": dice.chance(0.4),
+        "inception_deg": dice.between(0, 360),
+        "recorder": {"after_ms": 130, "noise_percent": 0.05, "ratio_error_percent": 0.4},
+    }
+
+
+def _one_cycle(dice):
+    keys = _relay_keys(dice)
+    for end in ("local", "remote"):
+        keys[end]["trip_ms"] = dice.between(8, 22)  # the poles open at the next current zero
+    return keys
+
+
+def _long_arc(dice):
+    keys = _relay_keys(dice)
+    fault = keys["fault"][0]
+    fault |= {"arc_kv": dice.between(2, 8), "change_ms": 80}
+    fault["final_resistance_ohm"] = fault["resistance_ohm"] * dice.between(1, 3)
+    return keys
+
+
+def _tree(dice, flashes_over=False):
+    keys, ohm = _relay_keys(dice), dice.log_between(200, 1200)
+    place = {"type": dice.one_of(FAULT_TYPES[:3]), "distance_km": keys["fault"][0]["distance_km"]}
+    tree = {"resistance_ohm": ohm * dice.between(1.5, 4), "final_resistance_ohm": ohm, "change_ms": 220, "at_ms": -130}
+    flashover = {"resistance_ohm": dice.log_between(0.5, 30), "arc_kv": dice.between(0, 4)}
+    return keys | {"fault": [place | tree, *[place | flashover] * flashes_over]}
+
+
+def _closing(dice):
+    keys = _relay_keys(dice)
+    keys["fault"][0]["at_ms"] = -20
+    keys["local"]["close_ms"], keys["remote"]["open"] = 0, True
+    del keys["remote"]["trip_ms"]
+    return keys
+
+
+def _reclose(dice):
+    keys = _relay_keys(dice)
+    keys["local"] |= {"reclose_ms": 200, "retrip_ms": 250}
+    keys["recorder"]["after_ms"] = 300
+    if (kind := keys["fault"][0]["type"]) in FAULT_TYPES[:3] and dice.chance(0.5):
+        keys["local"]["trip_phases"] = keys["remote"]["trip_phases"] = kind[0]
+    return keys
+
+
+def _inverter(dice):
+    keys = _relay_keys(dice, 20, 70)
+    plant, grid = dice.one_of([("local", "remote"), ("remote", "local")])
+    keys[plant] |= {"inverter_mva": dice.between(50, 200), "source_z0_ohm": dice.between(30, 80)}
+    keys[plant]["inverter_negative_sequence"] = dice.chance(0.3)
+    keys[grid]["source_z1_ohm"] = dice.log_between(4, 30)
+    return keys
+
+
+def _series_capacitor(dice):
+    keys = _relay_keys(dice, 150, 350)
+    length_km = keys["section"][0]["length_km"]
+    x_ohm = dice.between(0.25, 0.6) * OVERHEAD["x1_ohm_per_km"] * length_km
+    bank = {"at_km": dice.one_of([0, dice.between(0.3, 0.7), 1]) * length_km, "x_ohm": x_ohm}
+    bank["varistor_kv"] = math.sqrt(2) * x_ohm * dice.between(1.5, 3)  # it conducts from 1.5 to 3 kA
+    if dice.chance(0.3):
+        bank["bypass_ms"] = dice.between(5, 30)
+    return keys | {"capacitor": [bank]}
+
+
+def _double_circuit(dice):
+    keys = _relay_keys(dice)
+    keys["section"][0] |= {"r0m_ohm_per_km": 0.2, "x0m_ohm_per_km": dice.between(0.5, 0.7)}
+    if dice.chance(0.5):
+        keys["local"]["parallel_recorded"] = keys["remote"]["parallel_recorded"] = "residual"
+    return keys | {"parallel": dice.one_of(["in service"] * 3 + ["open", "earthed"])}
+
+
+def _teed(dice):
+    keys = _relay_keys(dice, 40, 150)
+    length_km = keys["section"][0]["length_km"]
+    at_km, spur_km = dice.between(0.2, 0.8) * length_km, dice.between(0.15, 0.5) * length_km
+    if dice.chance(1 / 3):
+        keys["fault"][0] |= {"branch": "tap", "distance_km": at_km + dice.between(0.05, 0.98) * spur_km}
+    tap = {"name": "tap", "at_km": at_km, "section": _sections(dice, spur_km, False), "emf_deg": dice.between(-10, 10)}
+    return keys | {"tap": [_relay_station(dice) | tap]}
+
+
+KINDS = {
+    "one-cycle": _one_cycle,
+    "long arc": _long_arc,
+    "tree": _tree,
+    "tree, then flashover": partial(_tree, flashes_over=True),
+    "closing": _closing,
+    "reclose": _reclose,
+    "inverter": _inverter,
+    "series capacitor": _series_capacitor,
+    "double circuit": _double_circuit,
+    "teed": _teed,
+}
+
+
+def event_of_kind(kind, seed):
+    """One of the `KINDS`, with z1 up to 1.5 % and z0 up to 12 % off."""
+    dice = Dice([seed, *kind.encode()])
+    event = _event(KINDS[kind](dice) | {"seed": seed})
+    return _misstated(event, dice.between(0.985, 1.015), dice.between(0.88, 1.12))
 
 
 def wave_event(seed):
