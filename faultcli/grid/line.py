@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from faultcli.grid.parts import LOCAL, REMOTE, Capacitor, End, Section, Tolerances, Tower
 from faultcli.grid.route import Route, Tee
+from faultcli.notices import Notice
 
 _TEE = End("tee")  # where a route stops that leads to no end
 _SHORTEST_KM = 1e-9
@@ -44,6 +45,7 @@ class Line:
     tolerances: Tolerances = field(default_factory=Tolerances)
     towers: tuple[Tower, ...] = ()
     files: tuple[Path, ...] = ()  # that it was read from
+    warnings: tuple[Notice, ...] = ()  # about what its file says
 
     @cached_property
     def ends(self) -> dict[str, End]:
