@@ -13,7 +13,7 @@ from faultcli.grid.line_file import read_line
 from faultcli.records.reader import ARCHIVE_SUFFIXES
 
 LINE_FILE, NETWORK_FILE = "line.toml", "network.toml"
-_RECORD_SUFFIXES = (".cfg", ".cff", ".csv", *ARCHIVE_SUFFIXES)
+_RECORD_SUFFIXES = (".cfg", ".cff", ".cev", ".csv", *ARCHIVE_SUFFIXES)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode
+from faultcli.records.cev.reader import read_cev
 from faultcli.records.clock import NS_PER_S
 from faultcli.records.comtrade.cfg import Config, parse_cfg
 from faultcli.records.comtrade.reader import read_cff, read_comtrade
@@ -34,10 +35,14 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
         from faultcli.records.archive import unzip_record
 
         files = unzip_record(data, str(path))
-    elif suffix not in (".cff", *TABLE_SUFFIXES):
-        raise InputError(f"{path}: is not a record by its name; faultcli reads .cfg, .dat, .cff, .zip, .zic and .csv")
+    elif suffix not in (".cff", ".cev", *TABLE_SUFFIXES):
+        raise InputError(
+            f"{path}: is not a record by its name; faultcli reads .cfg, .dat, .cff, .cev, .zip, .zic and .csv"
+        )
     if ".cfg" in files:
         record = read_comtrade(files[".cfg"], files[".dat"], files.get(".hdr", b""), str(path), str(path), encoding)
+    elif ".cev" in files:
+        record = read_cev(files[".cev"], str(path), encoding)
     elif ".cff" in files:
         record = read_cff(files[".cff"], str(path), encoding)
     else:

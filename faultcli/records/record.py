@@ -8,6 +8,9 @@ import numpy as np
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 
+# It stands in the header, so that a record keeps it when it is converted to COMTRADE.
+FILTERED_NOTE = "These samples have passed a relay's one-cycle filter."
+
 
 @dataclass(frozen=True, eq=False)
 class Channel:
@@ -69,6 +72,11 @@ class Record:
     @property
     def samples(self) -> int:
         return len(self.time)
+
+    @property
+    def is_filtered(self) -> bool:
+        """Whether only the power frequency is left, with every change smeared over more than a cycle."""
+        return self.header.startswith(FILTERED_NOTE)
 
     @property
     def start_utc_ns(self) -> int:

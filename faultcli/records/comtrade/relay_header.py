@@ -1,7 +1,7 @@
 """Line settings and fault locations that a relay left in its HDR file.
 
-The HDR is free text. SEL relays fill it with their event summary and their settings, as `KEY = value` or
-`"KEY",value`, and that is the dialect read here.
+The HDR is free text. SEL relays fill it with their event summary and their settings, as `KEY = value`,
+`KEY := value` or `"KEY",value`, and that is the dialect read here. A CEV file's summary and settings come the same way.
 """
 
 import re
@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 _SETTING = re.compile(
-    r'(?<![\w.])"?(Z[01](?:MAG|ANG)|LL|TWLL|LLUNIT|CTRW?|PTRY?|LPVEL)"? {0,9}[=,] {0,9}"?([\w.]{1,20})'
+    r'(?<![\w.])"?(Z[01](?:MAG|ANG)|LL|TWLL|LLUNIT|CTRW?|PTRY?|LPVEL)"? {0,9}(?::?=|,) {0,9}"?([\w.]{1,20})'
 )
 _LOCATION = re.compile(
     r'(?i)(?<![\w-])((?:[\w-]{1,20}[ _])?Location[0-9]?)"? {0,9}[:=,] {0,9}"?'

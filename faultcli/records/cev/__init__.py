@@ -1,0 +1,1 @@
+"""SEL compressed event reports."""
