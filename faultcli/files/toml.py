@@ -13,6 +13,7 @@ import msgspec
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode
+from faultcli.files.typed import character_name, parse_ratio, plain_toml
 
 FORMAT_VERSION = 1  # of every file that users store: line, network, scenario, cases and results
 MAX_TOML_BYTES = 16 * 2**20
@@ -32,7 +33,7 @@ T = TypeVar("T", bound=Table)
 
 def read_toml_text(path: Path) -> str:
     text, _ = decode(read_bytes(path, MAX_TOML_BYTES), str(path))
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+    return plain_toml(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"))
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -43,6 +44,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}{_syntax_hint(text, str(error))}") from None
     version = data.pop("format_version", FORMAT_VERSION)
+    if isinstance(version, str) and re.fullmatch(r"\s*[0-9]{1,6}(\.0)?\s*", version):
+        raise InputError(
+            f"{path}: format_version is a number; write format_version = {version.strip()}, without quotes"
+        )
+    if version != FORMAT_VERSION and not (isinstance(version, int) and version > FORMAT_VERSION):
+        raise InputError(f"{path}: format_version is {version!r}, which is no version; write {FORMAT_VERSION}")
     if version != FORMAT_VERSION:
         raise InputError(f"{path}: format_version is {version!r}, and this faultcli reads {FORMAT_VERSION}; upgrade it")
     return data
@@ -57,7 +64,7 @@ def validate(data: dict[str, Any], table: type[T], path: Path) -> T:
     """Check keys that were read from `path`."""
     _require_finite(data, path)
     try:
-        return msgspec.convert(data, table)
+        return msgspec.convert(_with_ratios(data, f"{path}: "), table)
     except msgspec.ValidationError as error:
         raise InputError(f"{path}: {_explain(str(error), table)}") from None
 
@@ -86,6 +93,26 @@ def toml_value(value: object) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
+def _with_ratios(value: Any, where: str) -> Any:
+    """The keys, with each ratio that is written as on a nameplate turned into a number."""
+    if not isinstance(value, dict):
+        return value
+    keys = {}
+    for key, item in value.items():
+        if isinstance(item, list):
+            keys[key] = [_with_ratios(entry, f"{where}{key} {number}: ") for number, entry in enumerate(item, 1)]
+        elif key.endswith("_ratio") and isinstance(item, str):
+            keys[key] = parse_ratio(item)
+            if keys[key] is None:
+                raise InputError(
+                    f'{where}{key}: {item!r} is no clear ratio; write primary and then secondary, as "1200:5" or '
+                    '"230000/115", or one number'
+                )
+        else:
+            keys[key] = _with_ratios(item, f"{where}{key}: ")
+    return keys
+
+
 def _require_finite(value: object, path: Path, key: str = "") -> None:
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(f"{path}: {key} is {value}; give a finite number")
@@ -99,12 +126,16 @@ def _require_finite(value: object, path: Path, key: str = "") -> None:
 
 def _syntax_hint(text: str, message: str) -> str:
     found = re.search(r"line (\d+)", message)
-    lines = text.splitlines()
+    lines = text.split("\n")
     line = lines[int(found[1]) - 1] if found and int(found[1]) <= len(lines) else ""
     if re.search(r"=\s*-?\d+,\d", line):
         return "; write decimals with a point"
-    if re.search("[“”„‘’]", line):
-        return '; use straight quotes (")'
+    if ratio := re.search(r"_ratio\s*=\s*([\d.]+\s*[:/]\s*[\d.]+)", line):
+        return f'; put the ratio in quotes, as "{ratio[1]}"'
+    if curly := re.search("[“”„‘’]", line):
+        return f'; the line has {character_name(curly[0])}, so use straight quotes (")'
+    if odd := re.search(r"[^\t -~]", re.sub(r"""#.*|"[^"]*"|'[^']*'""", "", line)):
+        return f"; the line has {character_name(odd[0])} outside quotes, so retype or delete it"
     return "; write paths with / or in 'single quotes'" if "\\" in line else ""
 
 

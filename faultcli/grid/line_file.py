@@ -1,32 +1,32 @@
 """The line file."""
 
-import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from msgspec import Meta, field, structs
 
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
 from faultcli.grid.line import Line, Tap
-from faultcli.grid.parts import KM_PER_MILE, LIGHT_KM_PER_S, LOCAL, REMOTE, Capacitor, End, Section, Tolerances
+from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE, Capacitor, End, Section, Tolerances
+from faultcli.grid.section_table import Angle as Angle
+from faultcli.grid.section_table import Length as Length
+from faultcli.grid.section_table import SectionTable as SectionTable
+from faultcli.grid.section_table import build_section, either, unused_ratios
+from faultcli.grid.section_table import polar as polar
 from faultcli.grid.towers import read_towers
+from faultcli.notices import Notice
 
 TYPICAL_SOURCE_ANGLE_DEG = 85.0
 NO_SPUR_KM = 0.001  # for a tap whose transformer stands at the tee
-MOST_OHM_PER_KM = 5.0  # thin steel wire has about 4
 MAX_ELECTRICAL_LENGTH_RAD = math.pi  # half a wave is 3,000 km at 50 Hz: past it, a unit must be wrong
 
 Phases = Annotated[tuple[str | int, ...], Meta(min_length=3, max_length=3)]
-Angle = Annotated[float, Meta(gt=0, le=90)]
-Length = Annotated[float, Meta(ge=0.001, le=5000)]
 Error = Annotated[float, Meta(ge=-20, le=20)]
 Percent = Annotated[float, Meta(ge=0, le=100)]
-# The lower bound catches a speed given as a fraction of c, or in m/µs.
-Speed = Annotated[float, Meta(ge=10_000, le=1.01 * LIGHT_KM_PER_S)]
 
 
 class EndTable(Table):
@@ -47,38 +47,6 @@ class EndTable(Table):
     reactor_x_ohm: Annotated[float, Meta(ge=10, le=1e6)] | None = None
     parallel_residual_current: str | int | None = None
     parallel_currents: Phases | None = None
-
-
-class SectionTable(Table):
-    name: str | None = None
-    kind: Literal["overhead", "cable"] = "overhead"
-    length_km: Length | None = None
-    length_mi: Length | None = None
-    r1_ohm_per_km: NonNegative | None = None
-    x1_ohm_per_km: Positive | None = None
-    r0_ohm_per_km: NonNegative | None = None
-    x0_ohm_per_km: Positive | None = None
-    c1_nf_per_km: NonNegative | None = None
-    c0_nf_per_km: NonNegative | None = None
-    r1_ohm_per_mi: NonNegative | None = None
-    x1_ohm_per_mi: Positive | None = None
-    r0_ohm_per_mi: NonNegative | None = None
-    x0_ohm_per_mi: Positive | None = None
-    c1_nf_per_mi: NonNegative | None = None
-    c0_nf_per_mi: NonNegative | None = None
-    r0m_ohm_per_km: NonNegative | None = None
-    x0m_ohm_per_km: NonNegative | None = None
-    r0m_ohm_per_mi: NonNegative | None = None
-    x0m_ohm_per_mi: NonNegative | None = None
-    z1_ohm: Positive | None = None
-    z1_secondary_ohm: Positive | None = None
-    z1_deg: Angle | None = None
-    z0_ohm: Positive | None = None
-    z0_secondary_ohm: Positive | None = None
-    z0_deg: Angle | None = None
-    ct_ratio: Positive | None = None
-    vt_ratio: Positive | None = None
-    wave_speed_km_per_s: Speed | None = None
 
 
 class TapTable(EndTable, kw_only=True):
@@ -127,19 +95,33 @@ def read_line(path: str | Path) -> Line:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     files, towers, taps = [path], line.towers, list(line.taps)
+    warnings = _slips(table, path)
     if table.towers:
         files.append(path.parent / table.towers)
-        towers = read_towers(files[-1], line.length_km)
+        towers, doubts = read_towers(files[-1], line.length_km, (line.local.station, line.remote.station))
+        warnings += doubts
     for k, (tap, stated) in enumerate(zip(line.taps, table.tap, strict=True)):
         if stated.towers:
             files.append(path.parent / stated.towers)
-            listed = read_towers(files[-1], sum(section.length_km for section in tap.sections))
+            spur_km = sum(section.length_km for section in tap.sections)
+            listed, doubts = read_towers(files[-1], spur_km, (None, tap.end.station))
+            warnings += doubts
             taps[k] = replace(tap, towers=tuple(replace(tower, km=tap.at_km + tower.km) for tower in listed))
-    return replace(line, towers=towers, taps=tuple(taps), files=tuple(files))
+    return replace(line, towers=towers, taps=tuple(taps), files=tuple(files), warnings=warnings)
+
+
+def _slips(table: LineTable, path: Path) -> tuple[Notice, ...]:
+    branches = [("", table.section), *((f"tap {tap.name!r}, ", tap.section) for tap in table.tap)]
+    return tuple(
+        Notice("implausible_line", f"in {path.name}, {branch}section {number}, {slip}")
+        for branch, sections in branches
+        for number, section in enumerate(sections, 1)
+        if (slip := unused_ratios(section))
+    )
 
 
 def _line(table: LineTable, path: Path) -> Line:
-    sections = build_sections(table.section)
+    sections = build_sections(table.section, frequency_hz=table.frequency_hz)
     stated = {key.removesuffix("_percent"): value for key, value in structs.asdict(table.tolerance).items()}
     line = Line(
         sections=sections,
@@ -148,7 +130,7 @@ def _line(table: LineTable, path: Path) -> Line:
         name=table.name or path.stem,
         local=_end(LOCAL, table.local),
         remote=_end(REMOTE, table.remote),
-        taps=build_taps([(_end(tap.name, tap), tap) for tap in table.tap], sections),
+        taps=build_taps([(_end(tap.name, tap), tap) for tap in table.tap], sections, table.frequency_hz),
         capacitors=build_capacitors(table.capacitor, sections),
         tolerances=Tolerances(**{key: value / 100 for key, value in stated.items() if value is not None}),
     )
@@ -163,19 +145,23 @@ def _line(table: LineTable, path: Path) -> Line:
     return line
 
 
-def build_sections(tables: tuple[SectionTable, ...], name: str = "line") -> tuple[Section, ...]:
+def build_sections(
+    tables: tuple[SectionTable, ...], name: str = "line", frequency_hz: float | None = None
+) -> tuple[Section, ...]:
     """`name` is that of the whole, which a lone section takes."""
     sections = []
     for number, table in enumerate(tables, 1):
         numbered = f"section {number}" if name == "line" else f"{name} section {number}"
         try:
-            sections.append(_section(table, name if len(tables) == 1 else numbered))
+            sections.append(build_section(table, name if len(tables) == 1 else numbered, frequency_hz))
         except InputError as error:
             raise InputError(f"section {number}: {error}") from None
     return tuple(sections)
 
 
-def build_taps(taps: Sequence[tuple[End, Any]], main: tuple[Section, ...]) -> tuple[Tap, ...]:
+def build_taps(
+    taps: Sequence[tuple[End, Any]], main: tuple[Section, ...], frequency_hz: float | None = None
+) -> tuple[Tap, ...]:
     """Each is an end and a table with `at_km`, `at_mi` and `section`."""
     names, built = [LOCAL, REMOTE], []
     for number, (end, table) in enumerate(taps, 1):
@@ -186,7 +172,7 @@ def build_taps(taps: Sequence[tuple[End, Any]], main: tuple[Section, ...]) -> tu
             if not 0 < at_km < sum(section.length_km for section in main):
                 raise InputError("at_km: a tap lies between the ends, not at one")
             stub = replace(main[0], name=end.name, length_km=NO_SPUR_KM, z0m=0j)
-            built.append(Tap(end, at_km, build_sections(table.section, end.name) or (stub,)))
+            built.append(Tap(end, at_km, build_sections(table.section, end.name, frequency_hz) or (stub,)))
         except InputError as error:
             raise InputError(f"tap {number}: {error}") from None
         names.append(end.name.casefold())
@@ -216,10 +202,6 @@ def _place(table: Table, main: tuple[Section, ...]) -> float:
     return min(km, length_km)
 
 
-def polar(magnitude: float, degrees: float) -> complex:
-    return cmath.rect(magnitude, math.radians(degrees))
-
-
 def _end(name: str, table: EndTable) -> End:
     if table.parallel_currents and table.parallel_residual_current is not None:
         raise InputError(f"{name}: give parallel_residual_current or parallel_currents, not both")
@@ -241,65 +223,3 @@ def _end(name: str, table: EndTable) -> End:
         reactor_ohm=table.reactor_x_ohm,
         parallel=table.parallel_currents if residual is None else (residual,),
     )
-
-
-def _section(table: SectionTable, default_name: str) -> Section:
-    length = either(table, "length_km", "length_mi", KM_PER_MILE)
-    if length is None:
-        raise InputError("the key 'length_km' is missing")
-    c1, c0 = (_per_km(table, f"c{sequence}_nf") or 0.0 for sequence in "10")
-    if bool(c1) != bool(c0):
-        raise InputError("give both c1_nf_per_km and c0_nf_per_km, or neither")
-    z1, z0 = _impedance(table, "1", length), _impedance(table, "0", length)
-    if abs(z1) > MOST_OHM_PER_KM or abs(z0) > 6 * MOST_OHM_PER_KM:
-        raise InputError(
-            f"z1 is {abs(z1):.3g} Ω/km and z0 {abs(z0):.3g} Ω/km, which no line has; "
-            "the ohms of a whole section go in z1_ohm and z0_ohm"
-        )
-    z0m = complex(_per_km(table, "r0m_ohm") or 0.0, _per_km(table, "x0m_ohm") or 0.0)
-    if z0m and not 0 < z0m.imag < z0.imag:
-        raise InputError(f"x0m_ohm_per_km must lie between 0 and x0, which is {z0.imag:.3g} Ω/km")
-    return Section(
-        name=table.name or default_name,
-        length_km=length,
-        z1=z1,
-        z0=z0,
-        c1=c1 * 1e-9,
-        c0=c0 * 1e-9,
-        kind=table.kind,
-        wave_speed_km_per_s=table.wave_speed_km_per_s,
-        z0m=z0m,
-    )
-
-
-def _impedance(table: SectionTable, sequence: str, length_km: float) -> complex:
-    """Primary ohm/km, from whichever of its three forms the table uses."""
-    r, x = _per_km(table, f"r{sequence}_ohm"), _per_km(table, f"x{sequence}_ohm")
-    secondary = f"z{sequence}_secondary_ohm"
-    to_primary = table.vt_ratio / table.ct_ratio if table.vt_ratio and table.ct_ratio else None
-    if getattr(table, secondary) and to_primary is None:
-        raise InputError(f"{secondary} needs ct_ratio and vt_ratio in the same section")
-    whole = either(table, f"z{sequence}_ohm", secondary, to_primary or 1.0)
-    angle = getattr(table, f"z{sequence}_deg")
-    if whole is None and angle is None:
-        if r is None or x is None:
-            missing = f"{'r' if r is None else 'x'}{sequence}_ohm_per_km"
-            raise InputError(f"the key {missing!r} is missing (or give z{sequence}_ohm with z{sequence}_deg)")
-        return complex(r, x)
-    if r is not None or x is not None:
-        raise InputError(f"give either r{sequence} and x{sequence} per km, or z{sequence} with its angle, not both")
-    if whole is None or angle is None:
-        raise InputError(f"z{sequence}_ohm and z{sequence}_deg go together")
-    return polar(whole / length_km, angle)
-
-
-def _per_km(table: SectionTable, stem: str) -> float | None:
-    return either(table, f"{stem}_per_km", f"{stem}_per_mi", 1 / KM_PER_MILE)
-
-
-def either(table: Table, key: str, other_key: str, other_scale: float) -> float | None:
-    """A value that may be given in either of two units."""
-    value, other = getattr(table, key), getattr(table, other_key)
-    if value is not None and other is not None:
-        raise InputError(f"give {key} or {other_key}, not both")
-    return value if other is None else other * other_scale

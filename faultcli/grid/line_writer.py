@@ -55,6 +55,8 @@ def _rewrite_section(table: Any, old: Section, new: Section) -> None:
             _scale(table, rf"c{sequence}_nf_per_.*", c_after / c_before)
             _scale(table, rf"b{sequence}_pu", c_after / c_before * longer)
         elif c_after:
+            for key in (f"c{sequence}_nf_per_km", f"c{sequence}_nf_per_mi", f"b{sequence}_pu"):  # stated as zero
+                table.pop(key, None)
             per, km = ("mi", KM_PER_MILE) if "length_mi" in table else ("km", 1.0)
             table[f"c{sequence}_nf_per_{per}"] = _rounded(c_after * km * 1e9)
     if "k0" in table and (new.z0, new.z1) != (old.z0, old.z1):

@@ -7,9 +7,10 @@ from msgspec import Meta, field
 
 from faultcli.errors import InputError
 from faultcli.files.toml import Frequency, Positive, Table, load_toml
-from faultcli.grid.line_file import Length, Phases, either
+from faultcli.grid.line_file import Phases
 from faultcli.grid.network import Feeder, Network, Neutral
 from faultcli.grid.parts import KM_PER_MILE, ChannelName
+from faultcli.grid.section_table import Length, either
 
 
 class BusTable(Table):
