@@ -97,7 +97,7 @@ def _with_ratios(value: Any, where: str) -> Any:
     """The keys, with each ratio that is written as on a nameplate turned into a number."""
     if not isinstance(value, dict):
         return value
-    keys = {}
+    keys: dict[str, Any] = {}
     for key, item in value.items():
         if isinstance(item, list):
             keys[key] = [_with_ratios(entry, f"{where}{key} {number}: ") for number, entry in enumerate(item, 1)]
@@ -130,6 +130,8 @@ def _syntax_hint(text: str, message: str) -> str:
     line = lines[int(found[1]) - 1] if found and int(found[1]) <= len(lines) else ""
     if re.search(r"=\s*-?\d+,\d", line):
         return "; write decimals with a point"
+    if line.lstrip().startswith("```"):
+        return "; delete the lines of backticks that were pasted with the text"
     if ratio := re.search(r"_ratio\s*=\s*([\d.]+\s*[:/]\s*[\d.]+)", line):
         return f'; put the ratio in quotes, as "{ratio[1]}"'
     if curly := re.search("[“”„‘’]", line):

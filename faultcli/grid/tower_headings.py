@@ -17,7 +17,7 @@ _UNITS_KM = {
 _CHAINAGE = (
     r"chainage|cumul|acumul|kumul|progres|running|mileage|milepost|footage|stationi|kilometri|里程|累计|\b(ch|pk)\b"
 )
-_DISTANCE = r"\bdist|entfernung|расстоян|距离|\b(sta|station|position|location)\b"
+_DISTANCE = r"\bdist|entfernung|расстоян|距离|\b(sta|station|pos|position|location)\b"
 AHEAD, BACK = r"ahead|forward|\bfwd|next|following", r"\bback|\bprev|preceding|behind|\blast"
 _SPAN = rf"span|\bvano|\bvao\b|portee|пролет|档距|between|{AHEAD}|{BACK}"
 _OTHER_MEASURE = (

@@ -17,7 +17,7 @@ NUMBER = re.compile(
 )
 MOST_TITLE_ROWS = 30
 _PROSE = r"[^\W\d]{2}\W* [^\W\d]{2}|: "  # two words, which "Tower 12" is not
-_TOTAL = r"(grand )?(total|sum|summe|итого|合计)( .*)?"
+_TOTAL = r"(grand )?(total|sum|summe|итого|合计)([ :]\D*)?"
 
 
 class Row(NamedTuple):

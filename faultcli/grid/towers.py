@@ -138,7 +138,7 @@ def _chainages(sheet: Sheet, column: int, length_km: float, stations: Stations) 
         kms = _from_spans(sheet, column, length_km)
     else:
         kms = _lengths_km(sheet.rows, column, _unit_km(sheet, column))
-        _refuse_spans(kms, length_km)
+        _refuse_spans(kms, length_km, heading)
     for row, km in zip(sheet.rows, kms, strict=True):
         if km > OVERRUN * length_km:
             raise InputError(
@@ -150,7 +150,9 @@ def _chainages(sheet: Sheet, column: int, length_km: float, stations: Stations) 
     return kms
 
 
-def _refuse_spans(kms: list[float], length_km: float) -> None:
+def _refuse_spans(kms: list[float], length_km: float, heading: str) -> None:
+    if re.match("len", words(heading)) and kms not in (sorted(kms), sorted(kms, reverse=True)):
+        raise InputError(f"{heading!r} may be a chainage or a span; call it chainage_m, span_back_m or span_ahead_m")
     if len(kms) < FEWEST_FOR_A_PATTERN:
         return
     is_crowded = (max(kms) - min(kms)) / (len(kms) - 1) < SHORTEST_MEAN_SPAN_KM
@@ -189,7 +191,8 @@ def _lengths_km(rows: list[Row], column: int, unit: float | None, are_spans: boo
     numbers = []
     for row in rows:
         if not (number := NUMBER.fullmatch(row.at(column))):
-            raise _unreadable(row)
+            found = f"has {row.at(column)[:40]!r}" if row.at(column) else "is empty"
+            raise InputError(f"line {row.number}: column {column + 1} {found}; give a distance of zero or more there")
         numbers.append(number)
     unit = unit or next((headings.unit_km(number["unit"]) for number in numbers if number["unit"]), None)
     plain = [re.sub("[ '’]", "", number["digits"]) for number in numbers]

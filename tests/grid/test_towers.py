@@ -1,4 +1,6 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from faultcli.errors import InputError
 from faultcli.grid.parts import Tower
@@ -33,6 +35,7 @@ def test_list_opens_as_people_save_it(tmp_path, text, encoding):
         ("name,km", "no towers"),
         ("Tower,Distance from A,Distance from B\nT1,0,10\nT2,4,6", "ambiguous whether 'Distance from A' or"),
         ("Old tower,New tower,km\nA1,T1,0\nA2,T2,4", "ambiguous whether 'Old tower' or 'New tower'"),
+        ("Tower,Length (m)\nT1,0\nT2,400\nT3,380", "a chainage or a span"),
         ("T1,0,3.5\nT2,4,2.5", "ambiguous whether column 2 or column 3"),
         ("Tower,Span (m)\nT1,300\nT2,400", "before each tower or after"),
         ("Tower,Span\nT1,\nT2,400", "names no unit"),
@@ -86,3 +89,17 @@ def test_towers_closer_than_any_poles_are_refused(tmp_path, span_m, opens):
     else:
         with pytest.raises(InputError, match="check their unit"):
             read(tmp_path, text)
+
+
+CELLS = ["", "-", "#", "m", "Tower", "Span", "Span back ft", "km", "Total", "T1", "0", "1", "2.5", "1.200.3", "1+200"]
+
+
+@settings(max_examples=200)
+@given(st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=6))
+def test_any_table_gives_towers_on_the_line_or_an_input_error(tmp_path_factory, rows):
+    try:
+        towers = read(tmp_path_factory.getbasetemp(), "\n".join(map(",".join, rows)))
+    except InputError as error:
+        assert "towers.csv" in str(error)
+    else:
+        assert all(0 <= tower.km <= 10.5 for tower in towers)
