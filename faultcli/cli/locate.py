@@ -25,6 +25,9 @@ from faultcli.records.reader import read_record
 from faultcli.reports.machine import location_csv
 from faultcli.reports.wording import Distances
 
+# These cannot move the answer. Samples that are missing from a channel in use have a warning of their own.
+_HARMLESS = frozenset({"missing_samples", "unknown_revision"})
+
 
 @click.command()
 @click.argument("local", type=FILE, required=False)
@@ -101,7 +104,7 @@ def locate(
 
         return location_table(location, Distances(units), method == "all", console.options.ascii_only)
 
-    print_result(location, output_format, table, lambda document: location_csv(document, method == "all"))
+    print_result(location, output_format, table, lambda document: location_csv(document, method == "all"), _HARMLESS)
     write_pictures(location, plot, report, [*line.files, *(file for _, item in records for file in item.files)], units)
     if location.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

@@ -17,10 +17,17 @@ if TYPE_CHECKING:
 
 
 def print_result(
-    result: Any, output_format: str, table: Callable[["Console"], "RenderableType"], csv: Callable[[Document], str]
+    result: Any,
+    output_format: str,
+    table: Callable[["Console"], "RenderableType"],
+    csv: Callable[[Document], str],
+    unsaid: frozenset[str] = frozenset(),
 ) -> None:
-    """`table` is called only for that format, so that the others never import rich."""
-    warn(getattr(result, "warnings", ()))
+    """`table` is called only for that format, so that the others never import rich.
+
+    Warnings with the codes in `unsaid` stay in the result, and are left off the terminal.
+    """
+    warn(notice for notice in getattr(result, "warnings", ()) if notice.code not in unsaid)
     if output_format == "table":
         from rich.console import Console
 

@@ -110,6 +110,13 @@ class Line:
         taps = tuple(replace(tap, sections=scaled(tap.sections)) for tap in self.taps)
         return replace(self, sections=scaled(self.sections), taps=taps, frequency_hz=frequency_hz)
 
+    def with_impedances_times(self, scale: float) -> "Line":
+        def scaled(sections: tuple[Section, ...]) -> tuple[Section, ...]:
+            return tuple(replace(s, z1=scale * s.z1, z0=scale * s.z0, z0m=scale * s.z0m) for s in sections)
+
+        taps = tuple(replace(tap, sections=scaled(tap.sections)) for tap in self.taps)
+        return replace(self, sections=scaled(self.sections), taps=taps)
+
     def with_end(self, end: End) -> "Line":
         """The line with the end of that name replaced."""
         taps = tuple(replace(tap, end=end) if tap.end.name == end.name else tap for tap in self.taps)

@@ -36,6 +36,7 @@ def choose(method: str, outcomes: dict[str, Outcome], line: Line, waves: Fronts 
         chosen = (
             outcomes[method] if LOCATORS[method].reads == "waves" else _reaching(outcomes[method], zone.rivals_km, line)
         )
+        chosen = _stretched(chosen, zone.stretch)
         return Choice(chosen, (chosen,), is_named=True)
     consulted, notices = [outcomes[name] for name in phasor_methods(zone)], list[Notice]()
     chosen, why = _by_variance(*consulted) if len(consulted) > 1 else (consulted[0], None)
@@ -47,9 +48,8 @@ def choose(method: str, outcomes: dict[str, Outcome], line: Line, waves: Fronts 
         chosen, notices = _weighed(consulted[0], chosen, zone.different_events)
     notices += _disagreements(chosen, consulted)
     listed = [outcomes[name] for name in LOCATORS] if method == "all" else consulted
-    return Choice(
-        chosen, tuple(listed), why=(chosen is impedance and why) or _why(chosen, line, zone), warnings=tuple(notices)
-    )
+    why = (chosen is impedance and why) or _why(chosen, line, zone)
+    return Choice(_stretched(chosen, zone.stretch), tuple(listed), why=why, warnings=tuple(notices))
 
 
 def _by_variance(phasors: Outcome, samples: Outcome) -> tuple[Outcome, str | None]:
@@ -79,6 +79,14 @@ def _reaching(outcome: Outcome, rivals_km: tuple[float, ...], line: Line) -> Out
         return outcome
     edges = [*outcome.estimate.interval_km, *(min(max(km, 0.0), line.length_km) for km in rivals_km)]
     return replace(outcome, estimate=replace(outcome.estimate, interval_km=(min(edges), max(edges))))
+
+
+def _stretched(outcome: Outcome, stretch: float) -> Outcome:
+    """With its interval reaching to where the fault is if the line's km are miles, which may be past its stated end."""
+    if not outcome.estimate or stretch == 1:
+        return outcome
+    low, high = outcome.estimate.interval_km
+    return replace(outcome, estimate=replace(outcome.estimate, interval_km=(low, high * stretch)))
 
 
 def _weighed(waves: Outcome, phasors: Outcome, different_events: bool) -> tuple[Outcome, list[Notice]]:

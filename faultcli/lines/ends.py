@@ -8,6 +8,7 @@ from faultcli.events.recording import Recording, open_end
 from faultcli.grid.line import Line
 from faultcli.grid.parts import End
 from faultcli.grid.stations import is_other_station, same_station
+from faultcli.lines.placing import by_station, is_one_record, with_far_end
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 
@@ -35,18 +36,23 @@ def open_ends(records: Mapping[str, Sequence[Record]], line: Line, circuit: int 
     given = {name: records[name] for name in line.ends if records.get(name)}
     if not given:
         raise UsageError("give a record of at least one end")
+    first_given = next(iter(given.values()))[0]
+    placed, moves = by_station(given, line)
+    placed, line, far_end = (placed, line, []) if circuit else with_far_end(placed, line)
+    counted = next(name for name, group in placed.items() if any(record is first_given for record in group))
     stated_hz, recordings, problem = line.frequency_hz if line.states_frequency else None, {}, None
-    for name, group in given.items():
+    for name, group in placed.items():
         try:
-            number = circuit if name == next(iter(given)) else None
-            recordings[name] = open_end(line.ends[name], group, stated_hz, number)
+            recordings[name] = open_end(line.ends[name], group, stated_hz, circuit if name == counted else None)
         except UndeterminedError as error:
             problem = problem or str(error)
     notices = [
         notice for group in given.values() for r in sorted(group, key=lambda r: r.source) for notice in r.warnings
     ]
+    notices += [*line.warnings, *moves, *far_end]
     for first, *others in recordings.values():
-        notices += _station_notices(first.record, first.end, line)
+        is_shared = any(is_one_record(first.record, g[0].record) for n, g in recordings.items() if n != first.name)
+        notices += [] if is_shared else _station_notices(first.record, first.end, line)
         notices += [notice for recording in (first, *others) for notice in recording.warnings]
     if recordings:
         line = replace(line, frequency_hz=next(iter(recordings.values()))[0].nominal_hz)

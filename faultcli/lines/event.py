@@ -10,6 +10,8 @@ from faultcli.grid.line import Line
 from faultcli.lines.differential import Differential, differential
 from faultcli.notices import Notice
 
+_REPAIRS = {"ct_ratio", "vt_ratio", "ct_reversed", "vt_reversed", "phases_differ"}
+
 
 class DifferentEventsError(UndeterminedError):
     def __init__(self, evidence: str) -> None:
@@ -26,6 +28,8 @@ class Event:
     idle: tuple[str, ...] = ()  # ends that never carry a current to speak of
     far_end_open: bool = False
     rivals_km: tuple[float, ...] = ()  # how far the interval must reach, for other causes of what looks wrong
+    stretch: float = 1.0  # how many times further off the fault is, if the line's km are really miles
+    apart_s: float = 0.0  # between the records' times
     problem: UndeterminedError | None = None  # why there is nothing to go on with
     warnings: tuple[Notice, ...] = ()
 
@@ -50,5 +54,8 @@ class Event:
         return replace(self, warnings=(*self.warnings, *notices)) if notices else self
 
     def stopped(self, problem: UndeterminedError) -> "Event":
-        notices = [Notice("different_events", str(problem))] if isinstance(problem, DifferentEventsError) else []
-        return replace(self.warned(*notices), problem=problem)
+        if not isinstance(problem, DifferentEventsError):
+            return replace(self, problem=problem)
+        # No result rests on the repairs then, and to report them would send someone to look at sound transformers.
+        kept = tuple(notice for notice in self.warnings if notice.code not in _REPAIRS)
+        return replace(self, warnings=(*kept, Notice("different_events", str(problem))), problem=problem)

@@ -31,7 +31,9 @@ def checked_taps(trial: Trial) -> Trial:
         return trial
     for tap in taps:
         line = line.with_end(replace(tap.end, load_siemens=abs(drawn_a) / volts))
-    loaded = trial.on(line)
+    names = " and ".join(tap.end.name for tap in taps)
+    message = f"the tap {names} has no record and draws power, so it is taken as a load; if it can feed a fault, set "
+    loaded = trial.on(line).warned("load_assumed", message + "its source_z1_ohm")
     if not loaded.differential.operates:
         return loaded
     fault_type = found.fault_type(trial.event.is_saturated)

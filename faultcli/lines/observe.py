@@ -25,7 +25,10 @@ _EARLIER = Notice(
 
 
 def observe(ends: Ends, filter_name: str) -> Event:
-    event = Event(ends.line, warnings=ends.warnings)
+    starts_ns = [group[0].record.start_utc_ns for group in ends.recordings.values() if group[0].record.has_date]
+    event = Event(
+        ends.line, apart_s=(max(starts_ns) - min(starts_ns)) / 1e9 if starts_ns else 0.0, warnings=ends.warnings
+    )
     try:
         return _observed(event, _relay_recordings(ends), filter_name)
     except UndeterminedError as error:

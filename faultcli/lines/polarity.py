@@ -1,7 +1,6 @@
 """Matching the ends' phase labels and polarities. Before the fault, each must predict the others through the line."""
 
 import math
-from itertools import combinations
 
 import numpy as np
 
@@ -17,15 +16,11 @@ from faultcli.signals.signature import BALANCED_FAULT
 
 # All ends count their angles from the inception, so they agree to within how well that is found: a few samples.
 SAME_INCEPTION_RAD = math.radians(70)
-SAME_WAVEFORMS = 1e-3  # two transformers never agree this well
 _ROLLS = ((0, 1, 2), (1, 2, 0), (2, 0, 1))
 
 
 def matched_phases(trial: Trial) -> Trial:
     """Every end on the first one's phase labels. A fault's pattern across the phases is the same at all of them."""
-    for one, other in combinations(trial.phasors.values(), 2):
-        if (np.abs(one.values - other.values) <= SAME_WAVEFORMS * np.abs(other.values)).all():
-            raise DifferentEventsError("they hold the same waveforms")
     first, *others = trial.phasors
     if len({correction.labels for correction in trial.corrections.values()}) > 1:
         trial = trial.warned("phases_differ", f"the ends' phases rotate in opposite ways; the {first} labels are used")

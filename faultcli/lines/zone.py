@@ -15,7 +15,7 @@ from faultcli.events.phasors import DURING, I, V
 from faultcli.events.reclose import reclose_onto_fault
 from faultcli.grid.route import Route
 from faultcli.lines.branches import faulted_route
-from faultcli.lines.clocks import FAR_APART_S, clock_notices, clock_offsets, comparable
+from faultcli.lines.clocks import DAYS_APART_S, FAR_APART_S, apart, clock_notices, clock_offsets, comparable
 from faultcli.lines.differential import THROUGH_RATIO
 from faultcli.lines.event import DifferentEventsError, Event
 from faultcli.lines.location import Status
@@ -59,6 +59,7 @@ class Zone:
     fault_type: str | None = None  # by the corrected phase labels
     fault_current_a: float | None = None  # from all ends together
     rivals_km: tuple[float, ...] = ()  # places that other readings of the data give
+    stretch: float = 1.0  # how many times further off the fault may be
     clock_offsets_s: dict[str, float] = field(default_factory=dict)  # of the ends after the first
     warnings: tuple[Notice, ...] = ()
 
@@ -73,7 +74,11 @@ def find_zone(event: Event, fronts: Fronts | None) -> Zone:
     except UndeterminedError as error:
         candidates_km = error.candidates_km if isinstance(error, AmbiguousError) else ()
         warnings = event.warnings if error is event.problem else event.stopped(error).warnings
-        zone = Zone(Verdict("undetermined", str(error), candidates_km), warnings=warnings)
+        reason = (
+            f"{error}; their times are {apart(event.apart_s)} apart" if event.apart_s > DAYS_APART_S else str(error)
+        )
+        zone = Zone(Verdict("undetermined", reason, candidates_km), warnings=warnings)
+    zone = replace(zone, stretch=event.stretch)
     return replace(zone, by_waves=_by_waves(event, fronts)) if fronts else zone
 
 

@@ -31,7 +31,7 @@ def test_table_shows_both_distances_and_a_sketch(run, pair):
 def test_end_without_a_record_is_named_from_the_line_file(run, pair):
     assert "From HILLTOP" in run("locate", pair[0], *pair[2:]).stdout
     swapped = run("locate", pair[1], *pair[2:]).stdout  # HILLTOP's record, given as the local one
-    assert "From HILLTOP" in swapped and "From remote" in swapped
+    assert "km from RIVERSIDE" in swapped
 
 
 def test_all_gives_every_method_an_answer_or_a_reason(run_json, pair):

@@ -169,7 +169,7 @@ def test_line_data_that_the_load_contradicts_is_reported_and_widens_the_interval
     wrong = replace(line, sections=(replace(section, z1=section.z1 * 1.5, z0=section.z0 * 1.5),))
     result = locate(local, remote, wrong)
     assert_found(result, within=3)
-    assert "line_data" in codes(result)
+    assert "implausible_line" in codes(result)
     assert width(result) > width(locate(local, remote, line))
 
 
@@ -205,9 +205,10 @@ def test_record_that_starts_in_a_three_phase_fault_is_not_called_healthy():
     assert "before the fault" in locate(late, None, line).reason
 
 
-def test_one_record_given_twice_is_undetermined():
+def test_one_record_given_twice_is_one_end():
     line, local, _ = simulated()
-    assert locate(local, local, line).status == "undetermined"
+    result = locate(local, local, line)
+    assert "same_end" in codes(result) and result.distance_km == locate(local, None, line).distance_km
 
 
 @pytest.mark.parametrize("bus", ["local", "remote"])

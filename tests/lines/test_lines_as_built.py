@@ -177,7 +177,7 @@ def test_tapped_load_needs_no_record():
     line, records = teed([fault("AG", 75)], (LOAD,))
     result = locate_ends(records, line)
     assert_holds(result, 75, 0.6)
-    assert not result.warnings
+    assert [notice.code for notice in result.warnings] == ["load_assumed"]
 
 
 def test_fault_on_a_spur_without_a_record_appears_at_its_tee_and_says_so():

@@ -28,15 +28,6 @@ def test_patterns_that_no_labels_make_alike_are_of_two_events():
         matched_phases(patterns_apart(41))
 
 
-def test_ends_that_agree_to_a_thousandth_are_one_record():
-    def copied(gain):
-        return trial(*(feeding(g * 2000 * PHASE_A, volts=g * 100e3, load=g * 300) for g in (1, gain)), line=SHORT)
-
-    assert codes(matched_phases(copied(1.0013))) == []
-    with pytest.raises(DifferentEventsError, match="same waveforms"):
-        matched_phases(copied(1.0007))
-
-
 def inceptions_apart(degrees):
     remote = feeding(-1000j * PHASE_A, load=-300).phase_shifted(np.radians(degrees))
     return trial(feeding(-2000j * PHASE_A, load=300), remote, line=SHORT)
