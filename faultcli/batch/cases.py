@@ -66,6 +66,8 @@ def baseline_case(row: dict[str, Any], cases_path: Path) -> dict[str, Any] | Non
     def relative(path: str) -> str:
         return Path(os.path.relpath(os.path.realpath(path), os.path.realpath(cases_path.parent))).as_posix()
 
+    if not row.keys() & {"line_file", "network_file"}:
+        return None
     kind = "line" if "line_file" in row else "network"
     case: dict[str, Any] = {"name": relative(row["records"][0]), "records": tuple(map(relative, row["records"]))}
     if kind == "line":

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -23,6 +23,7 @@ class System:
     path: str
     is_network: bool
     stations: tuple[str, ...] = ()  # of a file from --lines: a record must be from one of them
+    is_matched: bool = False  # from --lines, so that nobody has said that it is this record's
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +113,7 @@ def _library(folder: Path) -> list[tuple[list[str], System]]:
         if line and stations:
             stations += tuple(tap.end.name for tap in line.taps if not tap.end.station)
         name = [word for word in words(path.stem) if word not in ("line", "network")] or words(path.parent.name)
-        found.append((name, System(str(path), line is None, stations)))
+        found.append((name, System(str(path), line is None, stations, True)))
     if not found:
         raise InputError(f"--lines {folder}: holds no line or network files")
     return found
@@ -122,4 +123,4 @@ def _named_in(path: str, library: list[tuple[list[str], System]]) -> tuple[Syste
     """The files whose name stands in a record's path; of several, the longest."""
     text = f" {' '.join(words(path))} " if library else ""
     matches = [(len(name), system) for name, system in library if name and f" {' '.join(name)} " in text]
-    return tuple(System(s.path, s.is_network) for size, s in matches if size == max(size for size, _ in matches))
+    return tuple(replace(s, stations=()) for size, s in matches if size == max(size for size, _ in matches))

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from faultcli.batch.discovery import Found, System, words
+from faultcli.batch.discovery import Found, words
+from faultcli.batch.systems import line_in
 from faultcli.errors import FaultcliError
 from faultcli.events.recording import is_wave_rate
 from faultcli.grid.line import Line
-from faultcli.grid.line_file import read_line
 from faultcli.grid.stations import same_station
 from faultcli.records.reader import read_heading
 
@@ -21,7 +21,7 @@ class Entry:
     """A record as one end of one line, or as a bus."""
 
     path: str
-    system: str = ""
+    system: str = ""  # empty if no file applies
     is_network: bool = False
     end: str | None = None
     station: str = ""
@@ -29,45 +29,38 @@ class Entry:
     is_wave: bool = False
     family: str = ""  # its path without the words that name its end: the same for two ends that are named alike
     error: str | None = None
+    rate_hz: float = 0.0
+    is_end_guessed: bool = False  # by a part of a station's name, or by elimination
+    is_line_matched: bool = False
 
 
-def describe(batch: Sequence[Found], encoding: str | None, rate_hz: float | None) -> list[Entry]:
+def describe(batch: Sequence[Found], encoding: str | None, rate_hz: float | None, run: str) -> list[Entry]:
     """One entry for each record and each line that it may belong to."""
-    lines: dict[str, Line] = {}
     entries = []
     for found in batch:
         try:
-            entries += _entries(found, lines, encoding, rate_hz)
+            entries += _entries(found, encoding, rate_hz, run)
         except FaultcliError as error:
             entries.append(Entry(found.path, error=str(error)))
     return entries
 
 
-def _entries(found: Found, lines: dict[str, Line], encoding: str | None, rate_hz: float | None) -> list[Entry]:
-    def line_of(system: System) -> Line:
-        if system.path not in lines:
-            lines[system.path] = read_line(system.path)
-        return lines[system.path]
-
+def _entries(found: Found, encoding: str | None, rate_hz: float | None, run: str) -> list[Entry]:
     if found.path.lower().endswith(".csv") and _is_no_record(
-        found, [line_of(s) for s in found.systems if not s.is_network]
+        found, [line_in(s.path, run) for s in found.systems if not s.is_network]
     ):
         return []
     heading = read_heading(Path(found.path), encoding=encoding, rate_hz=rate_hz)
-    systems = [
-        s for s in found.systems if not s.stations or any(same_station(heading.station, name) for name in s.stations)
-    ]
+    station, is_wave = heading.station, is_wave_rate(heading.rate_hz)
+    bare = Entry(found.path, station=station, time_ns=heading.time_ns, is_wave=is_wave, rate_hz=heading.rate_hz)
+    systems = [s for s in found.systems if not s.stations or any(same_station(station, name) for name in s.stations)]
+    systems = systems or [s for s in found.systems if any(_begins_alike(station, name) for name in s.stations)]
     if not systems:
-        station = f" for the station {heading.station!r}" if heading.station else ""
-        cure = "put line.toml or network.toml in its folder or above, or pass --line"
-        return [Entry(found.path, error=f"{found.path}: no line or network file{station}; {cure}")]
+        return [bare]
     entries = []
     for system in systems:
-        end, family = (None, "") if system.is_network else _end(found, heading.station, line_of(system))
-        is_wave = is_wave_rate(heading.rate_hz)
-        entries.append(
-            Entry(found.path, system.path, system.is_network, end, heading.station, heading.time_ns, is_wave, family)
-        )
+        entry = replace(bare, system=system.path, is_network=system.is_network, is_line_matched=system.is_matched)
+        entries.append(entry if system.is_network else _at_its_end(entry, found, line_in(system.path, run)))
     # Where a folder has both kinds of file, a record is the line's if it is one of that line's ends.
     return [entry for entry in entries if entry.end] or [entry for entry in entries if entry.is_network] or entries
 
@@ -82,8 +75,15 @@ def _is_no_record(found: Found, lines: list[Line]) -> bool:
         return False  # reading it will say why
 
 
-def _end(found: Found, station: str, line: Line) -> tuple[str | None, str]:
-    """By the record's station; else by the name of an end or a station in its path; else by elimination."""
+def _begins_alike(station: str, other: str | None) -> bool:
+    """Whether one name is the other with more words after it, as in "Mill 21P" or "Mill Substation"."""
+    short, long = sorted((words(station), words(other or "")), key=len)
+    return bool(short) and long[: len(short)] == short
+
+
+def _at_its_end(entry: Entry, found: Found, line: Line) -> Entry:
+    """By the record's station; else by the name of an end or a station in its path; else by a guess."""
+    station = entry.station
     stations = {name: end.station for name, end in line.ends.items()}
     marks = [(name, f" {' '.join(words(mark))} ") for name in stations for mark in (name, stations[name]) if mark]
     marks.sort(key=lambda item: -len(item[1]))  # "mill 2" in a path does not name "mill" too
@@ -104,4 +104,7 @@ def _end(found: Found, station: str, line: Line) -> tuple[str | None, str]:
         by_station = [tap.end.name for tap in line.taps if same_station(station, tap.end.station or tap.end.name)]
     unnamed = [name for name in stations if not stations[name]]
     by_elimination = unnamed[0] if station and len(unnamed) == 1 else None
-    return by_station[0] if len(by_station) == 1 else by_path or by_elimination, "/".join([above, *family])
+    alike = [name for name in stations if _begins_alike(station, stations[name])]
+    known = by_station[0] if len(by_station) == 1 else by_path
+    end = known or (alike[0] if len(alike) == 1 else by_elimination)
+    return replace(entry, end=end, family="/".join([above, *family]), is_end_guessed=not known)

@@ -18,13 +18,15 @@ DRIFT_S = 20 * 60.0  # a clock that is set by hand
 ONE_DAY_S = 27 * 3600.0  # the widest gap between two time zones, and some drift
 MOST_CANDIDATES = 6  # for one record; with more, time says nothing
 MOST_TRIALS = 24  # for any one choice of ends, among records that may all be confused
+MOST_RECORDERS = 8  # at one end; among more records of about one time, time says nothing
+_LOOK_AHEAD = 64  # records of a line, in order of time, among which another recorder's is sought
 _ZONES_S = [quarter * 900 for quarter in range(-104, 105) if quarter]
 _HOURS_S = [0, *(zone for zone in _ZONES_S if zone % 3600 == 0)]
 
 
 @dataclass(frozen=True, slots=True)
 class Side:
-    """What one end has of an event: a record, or a relay's and a wave recorder's, each in one or more files."""
+    """What one end has of an event: the records of one or more recorders, each in one or more files."""
 
     entries: tuple[Entry, ...]
     notice: Notice | None = None
@@ -40,10 +42,49 @@ class Side:
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """Records that must be looked at together, and the groups among them that may each be one event."""
+    """Records that must be looked at together, and the pairs among them that may be of one event."""
 
     sides: tuple[Side, ...]
-    groups: tuple[tuple[int, ...], ...] = ()  # indexes into `sides`, of two or more different ends
+    links: tuple[tuple[int, int], ...] = ()  # indexes into `sides`, of different ends
+    twins: tuple[tuple[int, int], ...] = ()  # likewise, of what may be two recorders at one end
+
+    @property
+    def groups(self) -> list[tuple[int, ...]] | None:
+        """The sets of sides that may each be one event. None if there are too many to try."""
+        return _groups(list(self.sides), list(self.links))
+
+    def joined(self, pairs: Iterable[tuple[int, int]]) -> "Task":
+        """With each pair as one side. Its end is that of the record whose end is best known, else of the first."""
+        pairs = list(pairs)
+        order = list(dict.fromkeys(k for pair in pairs for k in pair))
+        sides: list[Side] = []
+        index: dict[int, int] = {}
+        for member in _connected(len(self.sides), pairs):
+            index |= dict.fromkeys(member, len(sides))
+            if len(member) > 1:
+                member.sort(key=lambda k: (not (e := self.sides[k].first).end, e.is_end_guessed, order.index(k)))
+            entries = tuple(entry for k in member for entry in self.sides[k].entries)
+            sides.append(replace(self.sides[member[0]], entries=entries))
+        ends = {k: side.first.end for k, side in enumerate(sides)}
+        # A link was made for an end. It lapses if its record has turned out to be of another.
+        kept = [link for link in self.links if all(self.sides[k].first.end == ends[index[k]] for k in link)]
+        links, twins = (
+            tuple(dict.fromkeys((index[a], index[b]) for a, b in old if index[a] != index[b]))
+            for old in (kept, self.twins)
+        )
+        return Task(tuple(sides), links, twins)
+
+    def with_waves_joined(self) -> "Task":
+        """Once an end's relays are one side, a wave record that had the time of them all has a single match."""
+        pairs = []
+        for pair in self.twins:
+            slow, fast = sorted(pair, key=lambda k: self.sides[k].first.is_wave)
+            relays, wave = self.sides[slow].entries, self.sides[fast].first
+            is_match = any(_agree(entry, wave) for entry in relays) and relays[0].end == wave.end
+            if wave.is_wave and is_match and not any(entry.is_wave for entry in relays):
+                pairs.append((slow, fast))
+        counts = Counter(k for pair in set(pairs) for k in pair)
+        return self.joined(pair for pair in pairs if counts[pair[0]] == counts[pair[1]] == 1)
 
     @property
     def paths(self) -> list[str]:
@@ -57,6 +98,7 @@ class Task:
             yield from (path, path.with_suffix(".dat"), path.with_suffix(".DAT"), Path(entry.system))
 
 
+CROWDED = Notice("pairing_unclear", "too many records of another end have about this time; it is located from one end")
 _Link = tuple[int, int]
 _Rule = Callable[[list[Entry], list[Entry]], Iterable[_Link]]
 
@@ -71,11 +113,54 @@ def plan(entries: Iterable[Entry]) -> list[Task]:
         else:
             by_system[entry.system].append(entry)
     links: list[_Link] = []
-    for group in by_system.values():
-        own = _sides(group)
-        links += [(len(sides) + a, len(sides) + b) for a, b in _link_ends([side.first for side in own])]
+    twins: list[_Link] = []
+    for system, group in by_system.items():
+        own = _sides(group) if system else _merged(group)
+        firsts = [side.first for side in own]
+        own_links = _link_ends(firsts)
+        paired = {k for link in own_links if _agree(*(firsts[k] for k in link)) for k in link}
+        links += [(len(sides) + a, len(sides) + b) for a, b in own_links]
+        twins += [(len(sides) + a, len(sides) + b) for a, b in _twins(firsts, paired)]
         sides += own
-    return sorted(_tasks(sides, links), key=lambda task: task.paths[0])
+    return sorted(_tasks(sides, links, twins), key=lambda task: task.paths[0])
+
+
+def _twins(entries: list[Entry], paired: set[int]) -> list[_Link]:
+    """Records that may be of one end and one event. Where loose clocks would allow too many, only good ones count."""
+    dated = sorted((entry.time_ns, k) for k, entry in enumerate(entries) if entry.time_ns is not None)
+    gaps_s = {}
+    for place, (time_ns, a) in enumerate(dated):
+        for later_ns, b in dated[place + 1 : place + _LOOK_AHEAD]:
+            one, other, gap_s = entries[a], entries[b], (later_ns - time_ns) / NS_PER_S
+            if gap_s > ONE_DAY_S:
+                break
+            if (
+                gap_s > SAME_TIME_S
+                and {a, b} <= paired
+                and (one.station, one.rate_hz) == (other.station, other.rate_hz)
+            ):
+                continue  # another end bears out each of the two times
+            may_share_end = one.end == other.end or one.is_end_guessed or other.is_end_guessed
+            if may_share_end and (gap_s < DRIFT_S or _agree(one, other)) and not _is_filed_twice(one, other):
+                gaps_s[min(a, b), max(a, b)] = gap_s
+    twins: list[_Link] = []
+    for within_s in (ONE_DAY_S, DRIFT_S, SAME_TIME_S):
+        near = [pair for pair, gap_s in gaps_s.items() if gap_s <= within_s]
+        few = {k for member in _connected(len(entries), near) if len(member) <= MOST_RECORDERS for k in member}
+        twins += [pair for pair in near if pair[0] in few]
+    return sorted(set(twins))
+
+
+def _agree(one: Entry, other: Entry) -> bool:
+    """Whether two times are the same, but for time zones."""
+    gap_s = _gap_s(one, other)
+    return gap_s is not None and abs(split_time_zones(round(gap_s * NS_PER_S))[0]) < SAME_TIME_S
+
+
+def _is_filed_twice(one: Entry, other: Entry) -> bool:
+    """One record under one name in two folders, each of which its owner keeps as an event."""
+    keys = {(os.path.basename(e.path), e.station, e.time_ns, e.rate_hz) for e in (one, other)}
+    return len(keys) == 1
 
 
 def _sides(group: list[Entry]) -> list[Side]:
@@ -171,9 +256,7 @@ def _alike(key: Callable[[Entry], str], any_time: bool) -> _Rule:
         for a, entry in enumerate(one):
             if counts[0][key(entry)] == counts[1][key(entry)] == 1:
                 gap_s = _gap_s(entry, other[index[key(entry)]])
-                if (any_time and (gap_s is None or abs(gap_s) < ONE_DAY_S)) or (
-                    gap_s is not None and abs(split_time_zones(round(gap_s * NS_PER_S))[0]) < SAME_TIME_S
-                ):
+                if (any_time and (gap_s is None or abs(gap_s) < ONE_DAY_S)) or _agree(entry, other[index[key(entry)]]):
                     yield a, index[key(entry)]
 
     return rule
@@ -217,9 +300,9 @@ _PAIRING = [
 ]
 
 
-def _tasks(sides: list[Side], links: list[_Link]) -> Iterator[Task]:
-    """Sides that are linked, or that are one record under two lines, go together."""
-    leader = list(range(len(sides)))
+def _connected(count: int, links: Iterable[_Link]) -> list[list[int]]:
+    """The sets of numbers below `count` that the links join."""
+    leader = list(range(count))
 
     def find(k: int) -> int:
         while leader[k] != k:
@@ -227,26 +310,34 @@ def _tasks(sides: list[Side], links: list[_Link]) -> Iterator[Task]:
             k = leader[k]
         return k
 
-    owner: dict[str, int] = {}
-    shared = [(owner.setdefault(path, k), k) for k, side in enumerate(sides) for path in side.paths]
-    for a, b in links + shared:
+    for a, b in links:
         leader[find(a)] = find(b)
     members: dict[int, list[int]] = defaultdict(list)
-    pairs: dict[int, list[_Link]] = defaultdict(list)
-    for k in range(len(sides)):
+    for k in range(count):
         members[find(k)].append(k)
-    for link in links:
-        pairs[find(link[0])].append(link)
-    crowded = Notice(
-        "pairing_unclear", "too many records of another end have about this time; it is located from one end"
-    )
-    for root, member in members.items():
-        own, index = [sides[k] for k in member], {k: place for place, k in enumerate(member)}
-        groups = _groups(own, [(index[a], index[b]) for a, b in pairs[root]])
-        if groups is None:
-            yield from _tasks([replace(side, notice=crowded) for side in own], [])
+    return list(members.values())
+
+
+def _tasks(sides: list[Side], links: list[_Link], twins: list[_Link]) -> Iterator[Task]:
+    """Sides that are linked, that may be of one end, or that are one record under two lines, go together."""
+    owner: dict[str, int] = {}
+    shared = [(owner.setdefault(path, k), k) for k, side in enumerate(sides) for path in side.paths]
+    members = _connected(len(sides), links + twins + shared)
+    places = {k: (number, place) for number, member in enumerate(members) for place, k in enumerate(member)}
+
+    def by_task(pairs: list[_Link]) -> dict[int, list[_Link]]:
+        found = defaultdict(list)
+        for a, b in pairs:
+            found[places[a][0]].append((places[a][1], places[b][1]))
+        return found
+
+    own_links, own_twins = by_task(links), by_task(twins)
+    for number, member in enumerate(members):
+        task = Task(tuple(sides[k] for k in member), tuple(own_links[number]), tuple(own_twins[number]))
+        if not task.twins and task.groups is None:  # with twins, the waveforms may yet thin the crowd
+            yield from _tasks([replace(side, notice=CROWDED) for side in task.sides], [], [])
         else:
-            yield Task(tuple(own), tuple(groups))
+            yield task
 
 
 def _groups(sides: list[Side], links: list[_Link]) -> list[tuple[int, ...]] | None:

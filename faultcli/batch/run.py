@@ -7,11 +7,10 @@ from pathlib import Path
 from faultcli.batch.discovery import Found, Outside, find_records
 from faultcli.batch.entries import Entry, describe
 from faultcli.batch.pairing import Task, plan
+from faultcli.batch.systems import line_in, network_in
 from faultcli.batch.tasks import Row, Settings, failure, run_task
 from faultcli.batch.workers import Workers
 from faultcli.errors import InputError
-from faultcli.grid.line_file import read_line
-from faultcli.grid.network_file import read_network
 
 HEADINGS_AT_ONCE = 50  # reading one takes about as long as sending it to a worker
 TASKS_AT_ONCE = 5  # likewise: sent one by one, small events lose a twentieth of their time to the sending
@@ -21,12 +20,12 @@ _DIED = "the worker that was reading it died, perhaps for lack of memory"
 
 def plan_batch(folders: Sequence[Path], outside: Outside, settings: Settings, workers: Workers) -> list[Task]:
     """Find the records and group them, from their headings alone."""
-    for path, read in ((outside.line, read_line), (outside.network, read_network)):
+    for path, read in ((outside.line, line_in), (outside.network, network_in)):
         if path:
-            read(path)  # one clear error now, rather than the same one for every record
+            read(str(path), settings.run)  # one clear error now, rather than the same one for every record
     problems: list[tuple[str, str]] = []
     found = find_records(folders, outside, problems)
-    read_headings = partial(describe, encoding=settings.encoding, rate_hz=settings.rate_hz)
+    read_headings = partial(describe, encoding=settings.encoding, rate_hz=settings.rate_hz, run=settings.run)
     entries = list(workers.map(read_headings, found, HEADINGS_AT_ONCE, _died_reading))
     entries += [Entry(path, error=message) for path, message in problems]
     if not entries:

@@ -1,17 +1,22 @@
 """Analysing one group of records. This is what runs in a worker, and only plain rows come back."""
 
+import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from faultcli.batch.pairing import Side, Task
+from faultcli.batch.line_evidence import LineEvidence, weigh_line
+from faultcli.batch.no_line import without_line
+from faultcli.batch.pairing import CROWDED, Side, Task
+from faultcli.batch.recorders import Sighting, same_events, sighting
+from faultcli.batch.systems import line_in, network_in
 from faultcli.errors import FaultcliError
 from faultcli.feeders.select import select_feeder
 from faultcli.files.document import to_dict
 from faultcli.files.toml import FORMAT_VERSION
 from faultcli.grid.line import Line
-from faultcli.grid.line_file import read_line
-from faultcli.grid.network_file import read_network
+from faultcli.grid.parts import LOCAL, End
 from faultcli.lines.locate import locate_ends
 from faultcli.lines.location import Location
 from faultcli.lines.summary import summarise_line
@@ -32,6 +37,7 @@ class Settings:
     encoding: str | None = None
     rate_hz: float | None = None
     filter: str = "auto"
+    run: str = field(default_factory=lambda: os.urandom(8).hex())  # tells this run's parsed files from another's
 
 
 def failure(paths: list[str], message: str) -> Row:
@@ -50,11 +56,15 @@ class _Work:
     def __init__(self, task: Task, settings: Settings, keep: Callable[[Location], Row]) -> None:
         self._task, self._settings, self._keep = task, settings, keep
         self._records: dict[str, Record] = {}
-        self._lines: dict[str, Line] = {}
-        self._notices = {k: [side.notice] for k, side in enumerate(task.sides) if side.notice}
+        self._notices: dict[int, list[Notice]] = {}
+        self._confirmed: dict[_Group, Location | None] = {}
 
     def rows(self) -> list[Row]:
         rows = self._read()
+        if self._task.twins:
+            self._task = self._task.joined(same_events(self._task.twins, self._sighting)).with_waves_joined()
+        while pair := self._of_one_end():
+            self._task = self._task.joined([pair])
         sides, unclear = self._task.sides, set[int]()
         done = {path for row in rows for path in row["records"]}
         for groups in self._fullest_first():
@@ -95,9 +105,37 @@ class _Work:
     def _paths(self, group: _Group) -> list[str]:
         return [path for k in group for path in self._readable(self._task.sides[k])]
 
+    def _sighting(self, index: int) -> Sighting | None:
+        side = self._task.sides[index]
+        paths = self._readable(side)
+        if not paths or side.first.is_wave:
+            return None
+        if not side.first.system:
+            return sighting(self._records[paths[0]], End(LOCAL), None)
+        line = self._line(side)
+        end = line.ends[side.first.end] if side.first.end else End(LOCAL)
+        return sighting(self._records[paths[0]], end, line.frequency_hz if line.states_frequency else None)
+
+    def _of_one_end(self) -> tuple[int, int] | None:
+        """Begin afresh with the present sides, and find two that were taken for two ends but prove to be one."""
+        sides, groups = self._task.sides, self._task.groups
+        self._confirmed = {}
+        self._notices = {k: [side.notice] for k, side in enumerate(sides) if side.notice}
+        if groups is None:
+            self._task, self._notices = Task(sides), {k: [CROWDED] for k in range(len(sides))}
+        for group in groups or ():
+            location = self._located(group) if len(group) == 2 == max(map(len, groups or ())) else None
+            if location and (notice := _warning(location, "same_end")):
+                used = {end.end for end in location.ends if end.inception_s is not None}
+                kept, other = sorted(group, key=lambda k: sides[k].first.end not in used)
+                noted = tuple(replace(side, notice=notice) if k in group else side for k, side in enumerate(sides))
+                self._task = replace(self._task, sides=noted)
+                return kept, other
+        return None
+
     def _fullest_first(self) -> list[list[_Group]]:
         """The groups by how many ends they lack, against the fullest group of their own line."""
-        groups = sorted(self._task.groups, key=len)
+        groups = sorted(self._task.groups or (), key=len)
         systems = {group: self._task.sides[group[0]].first.system for group in groups}
         most = {systems[group]: len(group) for group in groups}
         lacking = {group: most[systems[group]] - len(group) for group in groups}
@@ -110,43 +148,101 @@ class _Work:
             self._notices.setdefault(k, []).append(Notice(code, pattern.format(others) + detail))
 
     def _line(self, side: Side) -> Line:
-        if side.first.system not in self._lines:
-            self._lines[side.first.system] = read_line(side.first.system)
-        return self._lines[side.first.system]
+        return line_in(side.first.system, self._settings.run)
+
+    def _located(self, group: _Group) -> Location | None:
+        if group not in self._confirmed:
+            sides = [self._task.sides[k] for k in group]
+            ends = {side.first.end or "": [self._records[path] for path in self._readable(side)] for side in sides}
+            self._confirmed[group] = None
+            with suppress(FaultcliError):  # each end is tried alone, and the one at fault is then listed
+                if all(ends.values()):
+                    self._confirmed[group] = locate_ends(ends, self._line(sides[0]), filter=self._settings.filter)
+        return self._confirmed[group]
 
     def _confirm(self, group: _Group) -> Location | None:
         """The group's result, unless its waveforms are not those of one event."""
-        sides = [self._task.sides[k] for k in group]
-        ends = {side.first.end or "": [self._records[path] for path in self._readable(side)] for side in sides}
-        if not all(ends.values()):
+        location = self._located(group)
+        if location and _warning(location, "different_events"):
+            self._note(group, "pairing_rejected", "not paired with {}: ", location.reason or "")
             return None
-        try:
-            location = locate_ends(ends, self._line(sides[0]), filter=self._settings.filter)
-        except FaultcliError:
-            return None  # each end is tried alone, and the one at fault is then listed
-        if not any(notice.code == "different_events" for notice in location.warnings):
-            return location
-        self._note(group, "pairing_rejected", "not paired with {}: ", location.reason or "")
-        return None
+        return location
 
     def _alone(self, index: int, paths: list[str]) -> Row:
         side, records = self._task.sides[index], [self._records[path] for path in paths]
-        systems = sorted({s.first.system for s in self._task.sides if paths[0] in s.paths})
+        rivals = [k for k, other in enumerate(self._task.sides) if paths[0] in other.paths]
         try:
-            if len(systems) > 1:
-                return failure(
-                    paths, f"{paths[0]}: may belong to any of {', '.join(systems)}; put the right one in its folder"
-                )
-            if side.first.is_network:
-                selection = select_feeder(records[0], read_network(side.first.system))
-                return {"records": paths, "network_file": side.first.system} | to_dict(selection)
-            line = self._line(side)
-            if side.first.end is None:
-                return self._row(Location("undetermined", summarise_line(line), _WHICH_END), paths, side)
-            location = locate_ends({side.first.end: records}, line, filter=self._settings.filter)
+            if any(self._task.sides[k].first.is_network for k in rivals):
+                return self._on_network(rivals, paths)
+            if not side.first.system:
+                station = f" for the station {side.first.station!r}" if side.first.station else ""
+                return self._without_line(paths, f"no line or network file{station} was found")
+            if len(rivals) == 1 and side.first.end is None:
+                return self._row(Location("undetermined", summarise_line(self._line(side)), _WHICH_END), paths, side)
+            return self._on_best_line(rivals, paths, records)
         except FaultcliError as error:
             return failure(paths, str(error))
-        return self._row(replace(location, warnings=(*location.warnings, *self._notices.get(index, ()))), paths, side)
+
+    def _on_network(self, rivals: list[int], paths: list[str]) -> Row:
+        systems = sorted({self._task.sides[k].first.system for k in rivals})
+        if len(systems) > 1:
+            return failure(
+                paths, f"{paths[0]}: may belong to any of {', '.join(systems)}; put the right one in its folder"
+            )
+        selection = select_feeder(self._records[paths[0]], network_in(systems[0], self._settings.run))
+        return self._head(paths) | {"network_file": systems[0]} | to_dict(selection)
+
+    def _on_best_line(self, rivals: list[int], paths: list[str], records: list[Record]) -> Row:
+        """No other end has confirmed the line, so the records themselves must. A file that the user gave is kept."""
+        sides = self._task.sides
+        evidence = {k: self._weighed(k, records) for k in rivals}
+        possible = [k for k in rivals if not (evidence[k].against and sides[k].first.is_line_matched)]
+        if not possible:
+            reasons = (f"not of {sides[k].first.system}: {evidence[k].against}" for k in rivals)
+            return self._without_line(paths, f"the record is {'; '.join(reasons)}")
+        best = [k for k in possible if evidence[k].support == max(evidence[other].support for other in possible)]
+        if len(best) > 1:
+            systems = ", ".join(sorted(sides[k].first.system for k in best))
+            return self._without_line(paths, f"the record may belong to any of {systems}")
+        side, found, notices = sides[best[0]], evidence[best[0]], self._notices.get(best[0], [])
+        line, system = self._line(side), side.first.system
+        if side.first.end is None:
+            return self._row(Location("undetermined", summarise_line(line), _WHICH_END), paths, side)
+        location = locate_ends({side.first.end: records}, line, filter=self._settings.filter)
+        if found.against:
+            notices = [*notices, Notice("line_assumed", f"the record may not be of {system}: {found.against}")]
+        elif side.first.is_line_matched and not found.support:
+            if misfit := _warning(location, "implausible_line"):
+                return self._without_line(paths, f"the record does not fit {system}: {misfit.message}")
+            message = f"only the station ties this record to {system}; it may be of another line there"
+            notices = [*notices, Notice("line_assumed", message)]
+        if side.first.is_end_guessed and line.ends[side.first.end].station and not side.notice:
+            message = f"{side.first.station} is taken to be {line.ends[side.first.end].station}"
+            notices = [*notices, Notice("end_assumed", message)]
+        return self._row(replace(location, warnings=(*location.warnings, *notices)), paths, side)
+
+    def _weighed(self, index: int, records: list[Record]) -> LineEvidence:
+        side = self._task.sides[index]
+        line, end = self._line(side), side.first.end or LOCAL
+        # Finding the disturbance a second time is worth its cost only for a line that batch chose itself.
+        seen = self._sighting(index) if side.first.is_line_matched else None
+        found = [
+            weigh_line(record, seen if seen and seen.record is record else None, line, side.first.system, end)
+            for record in records
+        ]
+        return LineEvidence(max(item.support for item in found), next(filter(None, (i.against for i in found)), None))
+
+    def _without_line(self, paths: list[str], why: str) -> Row:
+        location = without_line([self._records[path] for path in paths], why, self._settings.filter)
+        return self._head(paths) | self._keep(location)
 
     def _row(self, location: Location, paths: list[str], side: Side) -> Row:
-        return {"records": paths, "line_file": side.first.system} | self._keep(location)
+        return self._head(paths) | {"line_file": side.first.system} | self._keep(location)
+
+    def _head(self, paths: list[str]) -> Row:
+        record = self._records[paths[0]]
+        return {"records": paths, "record_time": record.clock_time(float(record.time[0]))}
+
+
+def _warning(location: Location, code: str) -> Notice | None:
+    return next((notice for notice in location.warnings if notice.code == code), None)

@@ -1,6 +1,7 @@
 """A batch's rows as JSON, JSON Lines, CSV or a table. Each is written as it comes, so memory stays flat."""
 
 import json
+import os
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -10,7 +11,17 @@ from faultcli.files.toml import FORMAT_VERSION
 from faultcli.reports.machine import LOCATION_COLUMNS, Document, csv_text, flat, json_text
 
 _REASON = LOCATION_COLUMNS.index("reason")
-BATCH_COLUMNS = ("records", *LOCATION_COLUMNS[:_REASON], "feeder", "phase", *LOCATION_COLUMNS[_REASON:])
+BATCH_COLUMNS = (
+    "records",
+    *LOCATION_COLUMNS[:_REASON],
+    "feeder",
+    "phase",
+    *LOCATION_COLUMNS[_REASON:],
+    "date",
+    "line",
+    "from_station",
+    "end_current_a",
+)
 
 
 @dataclass
@@ -34,6 +45,24 @@ class Tally:
         return f"{total} event{'s' * (total != 1)}" + f": {parts}" * bool(parts) + f"; {failed} failed" * bool(failed)
 
 
+def whereabouts(row: Document) -> Document:
+    """An event's date, its line or network, the station that distances count from, and its largest end current."""
+    line, ends = row.get("line") or {}, row.get("ends", ())
+    own = (end["station"] for end in ends if end["end"] == "local" and end["station"])
+    return {
+        "date": (row.get("inception_time") or row.get("record_time") or "")[:10],
+        "line": line.get("name") or row.get("network") or _file_name(row.get("line_file", "")),
+        "from_station": (line.get("local_station") or next(own, "")) if line.get("sections") else "",
+        "end_current_a": max(filter(None, (end["fault_current_a"] for end in ends)), default=None),
+    }
+
+
+def _file_name(path: str) -> str:
+    """A file that is merely called line.toml goes by its folder."""
+    folder, name = os.path.split(os.path.splitext(path)[0])
+    return os.path.basename(os.path.abspath(folder)) if name.lower() == "line" else name
+
+
 def jsonl_chunks(rows: Iterable[Document]) -> Iterator[str]:
     return (json_text(row, indent=None) for row in rows)
 
@@ -52,5 +81,5 @@ def json_chunks(rows: Iterable[Document], tally: Tally) -> Iterator[str]:
 def csv_chunks(rows: Iterable[Document]) -> Iterator[str]:
     yield csv_text(BATCH_COLUMNS, [])
     for row in rows:
-        cells = flat(row) | ({"status": "failed", "reason": row["error"]} if "error" in row else {})
+        cells = flat(row) | ({"status": "failed", "reason": row["error"]} if "error" in row else whereabouts(row))
         yield csv_text(BATCH_COLUMNS, [cells]).partition("\n")[2]

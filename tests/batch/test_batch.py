@@ -116,8 +116,8 @@ def test_files_of_one_name_but_other_times_stay_apart(folder, answers):
 
 def test_unclear_pairing_is_reported_and_not_guessed(folder, run_json):
     _, local, remote = simulated()
-    for name, record in (("a", local), ("b", remote), ("c", remote)):
-        store(folder / f"{name}.cfg", record)
+    for name, record, later_s in (("a", local, 0), ("b", remote, -0.5), ("c", remote, 0.5)):
+        store(folder / f"{name}.cfg", record, later_s)
     events = run_json("batch", ".")["events"]
     assert [event["records"] for event in events] == [["a.cfg"], ["b.cfg"], ["c.cfg"]]
     assert all("pairing_unclear" in warning_codes(event) for event in events)
@@ -159,7 +159,7 @@ def test_line_files_may_come_from_outside(folder, answers, run):
         store(folder / "in" / f"f{km}.cfg", remote, later_s, station=far)
     assert answers("in", "--lines", "lines") == {("in/h30.cfg", "in/f30.cfg"): 30, ("in/h70.cfg", "in/f70.cfg"): 70}
     assert answers("in", "--line", "lines/east.toml")["in/h30.cfg", "in/f30.cfg"] == 30
-    assert "no line or network file" in run("batch", "in", code=3).stderr
+    assert "no line or network file" in run("batch", "in").stdout
 
 
 def test_bad_files_are_listed_and_stop_nothing(folder, run_json):

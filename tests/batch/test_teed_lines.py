@@ -80,7 +80,10 @@ def test_two_records_of_the_tap_that_both_fit_leave_the_main_ends_together(folde
 def test_two_events_that_each_lack_an_end_are_not_joined_by_a_drifting_clock():
     times_s = {"a": ("local", 0), "b": ("remote", 0), "c": ("local", 300), "d": ("mill", 300)}
     entries = [Entry(path, "line", end=end, time_ns=s * 10**9, family=path) for path, (end, s) in times_s.items()]
-    assert [task.paths for task in plan(entries)] == [["a", "b"], ["c", "d"]]
+    assert [[task.sides[k].first.path for k in group] for task in plan(entries) for group in task.groups] == [
+        ["a", "b"],
+        ["c", "d"],
+    ]
 
 
 def test_eight_ends_are_tried_as_one_event():
@@ -96,7 +99,7 @@ def test_table_and_csv_show_the_branch_and_the_baseline_holds_it(folder, run):
     assert "on the spur to mill" in run("batch", ".", "--jobs", 1, "--write-cases", "cases.toml").stdout
     rows = list(csv.DictReader(io.StringIO(run("batch", ".", "--jobs", 1, "--format", "csv").stdout)))
     assert [row["branch"] for row in rows] == ["mill", ""]
-    assert list(rows[0])[-4:] == ["reason", "warnings", "branch", "possible_branches"]
+    assert list(rows[0])[-8:-4] == ["reason", "warnings", "branch", "possible_branches"]
     assert "2 passed" in run("check", "cases.toml").stdout
 
     keys = tomllib.loads((folder / "cases.toml").read_text())
