@@ -9,7 +9,7 @@ from faultcli.events.disturbance import Disturbance
 from faultcli.events.measurement import Measurement
 from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, EndPhasors, I
 from faultcli.events.recording import Recording
-from faultcli.events.standing import FAINT_RESIDUAL
+from faultcli.events.standing import FAINT_RESIDUAL, NATURAL_RESIDUAL
 from faultcli.signals.fault_type import classify, is_earth_loop
 from faultcli.signals.waveforms import Waveforms
 
@@ -54,6 +54,14 @@ class Observation:
         currents, sigma = self.phasors.superimposed[I], self.phasors.superimposed_sigma[I]
         is_clear = abs(currents.sum()) > max(3 * CLEAR_OF_NOISE * sigma, FAINT_RESIDUAL * before.max())
         return bool(is_clear and is_earth_loop(classify(currents)) and (during > before / 2).all())
+
+    @property
+    def opens_on_residual(self) -> bool:
+        """Whether the breaker opened on more residual current than a healthy line has, as a sensitive relay makes it."""
+        before, during = self.phasors.values[:, I]
+        load_a, sigma = np.abs(before).max(), self.phasors.sigma[BEFORE, I].max()
+        is_clear = abs(before.sum()) > max(NATURAL_RESIDUAL / 2 * load_a, 3 * CLEAR_OF_NOISE * sigma)
+        return bool(is_clear and np.abs(during).max() < load_a / 10)
 
     def corrected(self, correction: Correction) -> "Observation":
         """With the correction made to the samples. The fit is linear, so the phasors need not be fitted again."""

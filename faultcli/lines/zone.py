@@ -110,6 +110,10 @@ def _from_one_end(zone: Zone, event: Event) -> Zone:
             raise UndeterminedError(
                 "a small current flows from one phase to earth, too faint to be placed from one end"
             )
+        if end.opens_on_residual:
+            raise UndeterminedError(
+                "the breaker opened on a small residual current, too faint to be placed from one end"
+            )
         caveat = "; one end cannot tell that from a three-phase fault of high resistance"
         return replace(zone, by_currents=Verdict("no_fault", _NO_FAULT + caveat * (direction(end.phasors) == FORWARD)))
     if end.was_dead and event.began_earlier:

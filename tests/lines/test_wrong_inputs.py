@@ -66,3 +66,14 @@ def test_faint_fault_off_nominal_frequency_is_not_taken_for_swapped_phases():
     )
     result = locate(local, None, line)
     assert result.status == "located" and "phases_differ" not in codes(result)
+
+
+@pytest.mark.parametrize(("residual", "status"), [(0.02, "no_fault"), (0.045, "undetermined")])
+def test_breaker_that_opens_on_a_faint_residual_current_is_not_called_healthy(residual, status):
+    line, local, _ = simulated(recorder={"before_ms": 100})
+    values = samples(local)
+    cycle = round(1 / (local.time[1] - local.time[0]) / line.frequency_hz)
+    values = np.resize(values[:, :cycle].T, values.T.shape).T
+    values[3] *= 1 + residual
+    values[3:, 4 * cycle :] = 0
+    assert locate(with_samples(local, values), None, line).status == status
