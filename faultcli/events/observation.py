@@ -57,7 +57,7 @@ class Observation:
 
     @property
     def opens_on_residual(self) -> bool:
-        """Whether the breaker opened on more residual current than a healthy line has, as a sensitive relay makes it."""
+        """Whether the breaker opened on more residual current than a healthy line has."""
         before, during = self.phasors.values[:, I]
         load_a, sigma = np.abs(before).max(), self.phasors.sigma[BEFORE, I].max()
         is_clear = abs(before.sum()) > max(NATURAL_RESIDUAL / 2 * load_a, 3 * CLEAR_OF_NOISE * sigma)

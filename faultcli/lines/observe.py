@@ -73,6 +73,8 @@ def _observed(event: Event, recordings: list[Recording], filter_name: str) -> Ev
     event = replace(event, changed=bool(found), is_fault=is_fault, began_earlier=began_earlier)
     if not (is_fault or found) and any(item.residual_a for item in standings):
         raise UndeterminedError("a steady residual current flows, from a fault that began earlier or from a faulty CT")
+    if not is_fault and len(recordings) == 1 and standings[0].is_unsteady and feeding[0].breaker_opens:
+        raise UndeterminedError("the breaker opened on a growing residual current, too faint to be placed from one end")
     if not found or (len(found) < len(recordings) and not is_fault):
         return event
     line = event.line.at_frequency(sum(disturbance.frequency_hz for disturbance in found.values()) / len(found))
