@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from faultcli.records.terminal import Terminal
-from faultcli.signals import timing
+from faultcli.signals import relay_filter, timing
 from faultcli.signals.fault_type import phases_of
 from faultcli.signals.phasors import Fit, dft, steady, tapered
 from faultcli.signals.signature import CUT_OFF, looks_like_fault, type_at_one_end
@@ -42,6 +42,23 @@ class Disturbance:
     def inception_ns(self) -> int:
         return self.terminal.start_ns + round(self.inception_s * 1e9)
 
+    @property
+    def is_filtered(self) -> bool:
+        return self.terminal.record.is_filtered
+
+    @property
+    def settled_s(self) -> float:
+        """How long a relay's filter still remembers the time before the fault. No time for raw samples."""
+        if not self.is_filtered or self.lasts_s:
+            return 0.0
+        per_cycle = self.terminal.record.filtered_per_cycle or self.terminal.rate_hz / self.frequency_hz
+        return relay_filter.settling_cycles(per_cycle) / self.frequency_hz
+
+    @property
+    def _fading_s(self) -> float:
+        """How late the end of a current shows."""
+        return self.is_filtered * relay_filter.COLLAPSE_DELAY_CYCLES / self.frequency_hz
+
     def later(self) -> list["Disturbance"]:
         """The changes that follow in the same segment."""
         return [replace(self, inception_s=time_s, later_onsets_s=()) for time_s in self.later_onsets_s]
@@ -70,7 +87,12 @@ class Disturbance:
 
     @cached_property
     def _cleared_s(self) -> float | None:
-        return None if self.lasts_s else timing.self_clearing(self._superimposed, self.frequency_hz)
+        cleared_s = None if self.lasts_s else timing.self_clearing(self._superimposed, self.frequency_hz)
+        return cleared_s and self._unfiltered(cleared_s)
+
+    def _unfiltered(self, seen_s: float) -> float:
+        """When a current really ended, if it is seen to end this long after the inception."""
+        return max(seen_s - self._fading_s, seen_s / 4)
 
     @cached_property
     def collapses(self) -> list[tuple[float, float] | None]:
@@ -78,7 +100,7 @@ class Disturbance:
         if not self.terminal.wiring.currents:
             return [None] * 3
         found = timing.pole_openings(self.waves.rows(slice(-3, None)), self.frequency_hz, self.inception_s)
-        return [item and (item[0] - self.inception_s, item[1]) for item in found]
+        return [item and (self._unfiltered(item[0] - self.inception_s), item[1]) for item in found]
 
     @property
     def poles_open_s(self) -> tuple[float | None, ...]:
@@ -99,8 +121,20 @@ class Disturbance:
             return self.lasts_s - PRE_FAULT_GUARD / self.frequency_hz
         start_s = self.inception_s + self.developed_s
         horizon_s = start_s + (LONGEST_FAULT_WINDOW + 0.5) / self.frequency_hz
-        change_s = timing.next_change(self.waves, self.frequency_hz, start_s, horizon_s)
+        if self.is_filtered:
+            added = self._superimposed_peaks
+            waves = self.waves.between(start_s, horizon_s)
+            change_s = relay_filter.next_departure(waves, self.frequency_hz, start_s + self.settled_s, added)
+        else:
+            change_s = timing.next_change(self.waves, self.frequency_hz, start_s, horizon_s)
         return change_s and change_s - self.inception_s
+
+    @property
+    def _superimposed_peaks(self) -> np.ndarray:
+        """Of each channel, over the fault's first two cycles."""
+        window = self.window(0, self.developed_s + 2 / self.frequency_hz)
+        load = self._before.phasors[:, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
+        return np.abs(window.values - math.sqrt(2) * load.real).max(axis=1, initial=0)
 
     @cached_property
     def steady_s(self) -> float:
@@ -110,7 +144,8 @@ class Disturbance:
             ends.append(self._cleared_s)
         last_s = self.waves.end_s - self.inception_s + 0.5 / self.waves.rate_hz
         longest_s = self.developed_s + LONGEST_FAULT_WINDOW / self.frequency_hz
-        return min(min(ends) - END_GUARD / self.frequency_hz, longest_s, last_s)
+        guard = relay_filter.SLOW_START_CYCLES if self.is_filtered else END_GUARD
+        return min(min(ends) - guard / self.frequency_hz, longest_s, last_s)
 
     @cached_property
     def duration_s(self) -> float | None:
@@ -118,11 +153,15 @@ class Disturbance:
         collapses = [self.collapses[phase] for phase in phases_of(self.fault_type)]
         if all(collapses):
             return max(collapse[0] for collapse in collapses if collapse)
-        return timing.cleared_after(self.waves, self.frequency_hz, self.inception_s)
+        cleared_s = timing.cleared_after(self.waves, self.frequency_hz, self.inception_s)
+        return cleared_s and self._unfiltered(cleared_s)
 
     @cached_property
     def _rough_fits(self) -> tuple[Fit, Fit]:
         cycle_s, start_s = 1 / self.frequency_hz, self.developed_s
+        if self.settled_s:
+            start_s += min(self.settled_s, max(self.steady_s - start_s - 0.8 * cycle_s, self.settled_s / 3))
+            start_s = max(0.0, min(start_s, self.waves.end_s - self.inception_s - 0.8 * cycle_s))
         if self._cleared_s is not None and self.steady_s < 0.8 * cycle_s:
             # A single loop of current is no sinusoid, but its share of the power frequency shows its phases.
             return self._before, replace(dft(self.window(0, cycle_s), self.frequency_hz), sigma=self._before.sigma)

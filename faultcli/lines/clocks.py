@@ -8,6 +8,7 @@ from faultcli.notices import Notice
 from faultcli.records.clock import split_time_zones
 
 NOTABLE_OFFSET_S = 0.6e-3  # two recorders' anti-alias filters can differ by nearly this much
+FILTERED_OFFSET_S = 3e-3  # a relay's filter lags by up to 32 degrees, and its report is timed to the millisecond
 FAR_APART_S = 60.0  # a satellite or network clock is never this far off
 DAYS_APART_S = 26 * 3600.0  # more than time zones and a free-running clock's drift make up
 

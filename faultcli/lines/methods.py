@@ -10,6 +10,7 @@ from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.grid.route import Route
 from faultcli.lines.ends import Ends
 from faultcli.lines.outcome import Outcome, judge
+from faultcli.lines.samples import UNLIKE_SAMPLES
 from faultcli.lines.zone import Zone
 from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
@@ -61,6 +62,8 @@ def _by_phasors(name: str, line: Line, zone: Zone) -> Outcome:
     if zone.no_phasors and LOCATORS[name].reads == "phasors":
         return Outcome(name, "undetermined", zone.no_phasors)
     fault = zone.fault
+    if LOCATORS[name].reads == "samples" and len(fault.ends) > 1 and fault.samples is None:
+        return Outcome(name, "undetermined", UNLIKE_SAMPLES)
     if LOCATORS[name].ends == 1:
         fault = replace(fault, ends={fault.route.start.name: fault.near})
     first = _run(name, fault, line, fault.ends)

@@ -13,12 +13,18 @@ from faultcli.signals.waveforms import Waveforms
 # In cycles from the inception. More of a steady waveform adds nothing, but a slow fault shows by how it grows.
 FROM_CYCLES, SLOW_FAULT_FROM_CYCLES, TO_CYCLES = -2.5, -8.0, 6.0
 OPENING_GUARD_CYCLES = 0.03  # how late a pole's opening is seen
+UNLIKE_SAMPLES = "one record is filtered and another is raw, so their samples cannot be compared"
 
 
 def aligned_samples(
     ends: Mapping[str, Observation], shifts_rad: Mapping[str, float], line: Line, began_earlier: bool
-) -> Samples:
-    """The inceptions give the whole cycles between the ends, and the angle of the voltage gives the rest."""
+) -> Samples | None:
+    """The inceptions give the whole cycles between the ends, and the angle of the voltage gives the rest.
+
+    The equations hold for waveforms that have all passed the same filter. So there are none if only some have.
+    """
+    if len({end.disturbance.is_filtered for end in ends.values()}) > 1:
+        return None
     cycle_s, is_slow = 1 / line.frequency_hz, any(end.disturbance.lasts_s for end in ends.values())
     start_s = from_s = (SLOW_FAULT_FROM_CYCLES if began_earlier else FROM_CYCLES) * cycle_s
     end_s = TO_CYCLES * cycle_s

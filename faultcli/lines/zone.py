@@ -15,12 +15,20 @@ from faultcli.events.phasors import DURING, I, V
 from faultcli.events.reclose import reclose_onto_fault
 from faultcli.grid.route import Route
 from faultcli.lines.branches import faulted_route
-from faultcli.lines.clocks import DAYS_APART_S, FAR_APART_S, apart, clock_notices, clock_offsets, comparable
+from faultcli.lines.clocks import (
+    DAYS_APART_S,
+    FAR_APART_S,
+    FILTERED_OFFSET_S,
+    apart,
+    clock_notices,
+    clock_offsets,
+    comparable,
+)
 from faultcli.lines.differential import THROUGH_RATIO
 from faultcli.lines.event import DifferentEventsError, Event
 from faultcli.lines.location import Status
 from faultcli.lines.other_circuit import only_induced, where_on_other_circuit
-from faultcli.lines.samples import aligned_samples
+from faultcli.lines.samples import UNLIKE_SAMPLES, aligned_samples
 from faultcli.lines.shunts import past_reactor
 from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.impedance.equations import MOST_RESIDUAL, SOUND_RESIDUAL
@@ -179,7 +187,8 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
         unsteady = unsteady or "the phasors do not fit the line's equations, as when a fault keeps changing"
         if not _samples_fit(event, fault):
             raise DifferentEventsError("no one fault on this line explains both, unless its data or a ratio is far off")
-    notices = [notice for name, offset_s in offsets_s.items() for notice in clock_notices(name, offset_s)]
+    least_s = FILTERED_OFFSET_S * any(end.disturbance.is_filtered for end in event.ends.values())
+    notices = [n for name, gap_s in offsets_s.items() if abs(gap_s) >= least_s for n in clock_notices(name, gap_s)]
     return replace(
         zone,
         fault=fault,
@@ -197,6 +206,8 @@ def _samples_fit(event: Event, fault: PhasorEvent) -> bool:
     wander = max(end.sigma[DURING, I].max() for end in ends) / max(np.abs(end.superimposed[I]).max() for end in ends)
     if wander < WANDERING and not (event.began_earlier or event.first.measurement.too_short):
         return False
+    if fault.samples is None:
+        raise UndeterminedError(f"the phasors do not fit the line's equations, and {UNLIKE_SAMPLES}")
     return fault.waveform_solution.residual < SOUND_RESIDUAL and fault.waveform_solution.mismatch < MOST_MISMATCH
 
 

@@ -79,6 +79,14 @@ class Record:
         return self.header.startswith(FILTERED_NOTE)
 
     @property
+    def filtered_per_cycle(self) -> int | None:
+        """The samples a cycle of a filtered record. A relay's sampling follows the grid, so it is a whole number."""
+        if not (self.is_filtered and len(self.rates) == 1 and self.frequency_hz):
+            return None
+        per_cycle = self.rates[0][0] / self.frequency_hz
+        return round(per_cycle) if 3.5 < per_cycle < 1e4 else None
+
+    @property
     def start_utc_ns(self) -> int:
         return self.start_ns - (self.utc_offset_s or 0) * 10**9
 

@@ -1,5 +1,6 @@
 """Cutting a record into segments of evenly sampled waveform."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ LONGEST_BRIDGE_SAMPLES = 3
 _SHORTEST_SEGMENT = 8  # samples
 _EVEN = 0.01  # of a step: less is rounding in the time column, not uneven sampling
 _MOST_UPSAMPLING = 8
+FILTERED_SAMPLES_PER_CYCLE = 16  # that a filtered record is interpolated to, so that it can be timed like any other
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,24 @@ def segments(record: Record, inputs: list[Input]) -> tuple[list[Segment], list[N
                 grid = np.arange(count) / rate
                 known = grid if even else record.time[span] - segment.start_s
                 segment.values[row] += interpolate(known, values[span], grid - channel.skew_s)
+    if per_cycle := record.filtered_per_cycle:
+        result = [_along_sinusoids(segment, per_cycle) for segment in result]
     return result, notices
+
+
+def _along_sinusoids(segment: Segment, per_cycle: int) -> Segment:
+    """More samples, on the one sinusoid of the power frequency that passes through each two neighbours.
+
+        x(n + p) = (x[n]·sin((1 − p)·θ) + x[n+1]·sin(p·θ)) / sin θ,   θ = 2π / per_cycle
+
+    That is exact for a filter's steady output, and spreads a change over no more than one step.
+    """
+    factor, step = math.ceil(FILTERED_SAMPLES_PER_CYCLE / per_cycle), 2 * math.pi / per_cycle
+    part, values = np.arange(factor) / factor, segment.values[:, :, None]
+    between = (values[:, :-1] * np.sin((1 - part) * step) + values[:, 1:] * np.sin(part * step)) / math.sin(step)
+    return Segment(
+        segment.start_s, segment.rate_hz * factor, np.hstack([between.reshape(len(values), -1), values[:, -1]])
+    )
 
 
 def interpolate(known: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -81,14 +100,15 @@ def interpolate(known: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> np
 
 
 def _spans(record: Record, missing: np.ndarray | None) -> list[slice]:
+    lowest_hz = 0.9 * record.rates[0][0] if record.filtered_per_cycle else LOWEST_WAVEFORM_RATE_HZ
     if missing is None and not record.breaks and len(record.rates) == 1:
-        usable = record.rates[0][0] >= LOWEST_WAVEFORM_RATE_HZ and record.samples >= _SHORTEST_SEGMENT
+        usable = record.rates[0][0] >= lowest_hz and record.samples >= _SHORTEST_SEGMENT
         return [slice(0, record.samples)] if usable else []
     present = np.arange(record.samples) if missing is None else np.flatnonzero(~missing)
     if len(present) < _SHORTEST_SEGMENT:
         return []
     steps, skipped = np.diff(record.time[present]), np.diff(present) - 1
-    cut = (steps > (skipped + 1) / LOWEST_WAVEFORM_RATE_HZ) | (steps <= 0)
+    cut = (steps > (skipped + 1) / lowest_hz) | (steps <= 0)
     cut |= (skipped > LONGEST_BRIDGE_SAMPLES) | (steps * skipped / (skipped + 1) > LONGEST_BRIDGE_S)
     cut |= np.diff(np.searchsorted(record.breaks, present, side="right")) > 0
     edges = np.concatenate([[0], np.flatnonzero(cut) + 1, [len(present)]])

@@ -130,7 +130,7 @@ def _tap(name: str, record: Record, circuits: list[Circuit]) -> str:
 
 
 def _relay_section(settings: LineSettings) -> str:
-    text = "# From the relay's settings in the HDR file.\n"
+    text = "# From the relay's own settings.\n"
     if settings.length is None:
         text += "# length_km =  # fill this in: the relay's length is set in per cent or per unit\n"
     else:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def read_cev(data: bytes, source: str, encoding: str | None = None) -> Record:
 def _summary(rows: list[Row]) -> dict[str, str]:
     """The values of each line of names, which are in the line after it."""
     summary: dict[str, str] = {}
-    for names, values in zip(rows, rows[1:], strict=False):
+    for names, values in pairwise(rows):
         keys = [name.upper() for name in names.fields]
         if {"FID", "MONTH", "SAM/CYC_A"} & set(keys):
             summary |= {key: value for key, value in zip(keys, values.fields, strict=False) if key not in summary}
@@ -113,7 +114,7 @@ def _body(rows: list[Row], width: int, source: str) -> tuple[list[Row], list[Not
     if len(rows) > 1 and (
         len(rows[-1].fields) != len(rows[0].fields) or rows[-1].is_intact is None is not rows[0].is_intact
     ):
-        notices.append(Notice("truncated", f"{source}: line {rows[-1].number} is cut short, and is left out"))
+        notices.append(Notice("partial_row", f"{source}: line {rows[-1].number} is cut short, and is left out"))
         rows = rows[:-1]
     if len(rows) < 2 or not 0 < width <= MAX_ANALOG_CHANNELS:
         raise InputError(f"{source}: holds no rows of samples; download the event again")
@@ -133,7 +134,7 @@ def _damage(rows: list[Row], samples: int, declared: float, source: str) -> list
         notices.append(Notice("bad_checksum", message + "they are read as they stand, so download the event again"))
     if samples < declared - 0.5:
         message = f"{source}: has {samples} of the {declared:.0f} rows that it declares; "
-        notices.append(Notice("truncated", message + "any that were lost before its end shift the times after them"))
+        notices.append(Notice("sample_count", message + "any that were lost before its end shift the times after them"))
     return notices
 
 
