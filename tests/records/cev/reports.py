@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from tests.systems import samples
+from tests.systems import samples, simulated
 
 SETTINGS = "Group 1\n\nCTRW := 400   PTRY := 2000   Z1MAG := 8.00   Z1ANG := 84.00\nZ0MAG := 24.00   Z0ANG := 75.00   LL := 100.00\n"
 TRIGGER_ROW = 10
@@ -43,3 +43,9 @@ def cev(record, per_cycle=4, filtered=True, old=False, mark=">", location="30.10
     settings = f"TID ={record.station}\n" + SETTINGS.replace(":=", "=") if old else SETTINGS
     text = "\n".join(map(signed, [*lines, '"SETTINGS"', f'"\n{settings}"'])) + "\n"
     return ("\x02" + text.replace("\n", "\r") + "\x03" if old else text.replace("\n", "\r\n")).encode("latin-1")
+
+
+def tripped(kind="AG", km=30.0, trip_ms=60):
+    """A line and its two records, at 32 samples a cycle."""
+    recorder = {"rate_hz": 1600, "before_ms": 100, "after_ms": 150, "noise_percent": 0.02}
+    return simulated(kind, km, local={"trip_ms": trip_ms}, remote={"trip_ms": trip_ms}, recorder=recorder)
