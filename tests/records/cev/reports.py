@@ -6,7 +6,11 @@ import numpy as np
 
 from tests.systems import samples, simulated
 
-SETTINGS = "Group 1\n\nCTRW := 400   PTRY := 2000   Z1MAG := 8.00   Z1ANG := 84.00\nZ0MAG := 24.00   Z0ANG := 75.00   LL := 100.00\n"
+SETTINGS = """Group 1
+
+CTRW := 400   PTRY := 2000   Z1MAG := 8.00   Z1ANG := 84.00
+Z0MAG := 24.00   Z0ANG := 75.00   LL := 100.00
+"""
 TRIGGER_ROW = 10
 
 
