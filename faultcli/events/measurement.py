@@ -12,7 +12,7 @@ from faultcli.notices import Notice
 from faultcli.records.sampling import FILTERED_SAMPLES_PER_CYCLE
 from faultcli.records.wiring import Wiring
 from faultcli.signals.modal import best_fits
-from faultcli.signals.phasors import Fit, dft, differential
+from faultcli.signals.phasors import Fit, dft, differential, fit_sinusoid
 from faultcli.signals.repair import clipped_samples, desaturated, distorted_currents, unclipped
 from faultcli.signals.waveforms import Waveforms
 
@@ -29,6 +29,7 @@ PAPER_WINDOW_END = 2.0  # the papers take the second cycle of the fault
 # Standard deviations of a filtered record's phasors, over what the fault changed.
 FILTER_LEAK = 0.01  # a decaying offset and ringing leak through, and can no longer be fitted
 UNSETTLED_ERROR = 0.5  # for each cycle by which the window starts before the filter has settled
+DRIFT_ERROR = 1.0  # times the RMS drift: a core that is still recovering is about as far off as it moves
 SHORTEST_FILTERED_CYCLES = 1.0  # of the fault: in less, the filter never holds mostly the fault
 
 
@@ -137,6 +138,12 @@ def _with_filter_error(measurement: Measurement, disturbance: Disturbance) -> Me
     early_s = disturbance.developed_s + disturbance.settled_s - measurement.window_s[0]
     early_cycles = max(0.0, round(early_s * disturbance.frequency_hz, 6))
     sigma = (FILTER_LEAK + UNSETTLED_ERROR * early_cycles) * np.abs(during.phasors - before.phasors)
+    if not early_cycles:
+        # A fit over the whole settled time shows how a current drifts, which is all that is left of a CT's saturation.
+        settled = disturbance.window(measurement.window_s[0], disturbance.steady_s)
+        _, residual, _ = fit_sinusoid(settled, disturbance.frequency_hz, np.zeros((settled.count, 0)))
+        if disturbance.terminal.wiring.currents:
+            sigma[-3:] = np.hypot(sigma[-3:], DRIFT_ERROR * np.sqrt(np.mean(residual[-3:] ** 2, axis=1)))
     during = replace(during, sigma=np.hypot(during.sigma, sigma))
     return replace(measurement, during=during, is_filtered=True, is_unsettled=early_cycles > 0)
 
