@@ -1,8 +1,8 @@
 """The line as a relay was set for it, for an event that has no line file."""
 
 from faultcli.grid.line import Line
-from faultcli.grid.line_file import MOST_OHM_PER_KM, polar
 from faultcli.grid.parts import KM_PER_MILE, LIGHT_KM_PER_S, LOCAL, End, Section
+from faultcli.grid.section_table import MOST_OHM_PER_KM, polar
 from faultcli.notices import Notice
 from faultcli.records.comtrade.relay_header import line_settings
 from faultcli.records.record import Record

@@ -6,7 +6,7 @@ from faultcli.events.measurement import measure
 from faultcli.lines.locate import locate
 from faultcli.records.cev.reader import read_cev
 from tests.records.cev.reports import cev, tripped
-from tests.systems import codes
+from tests.systems import PLAIN, codes, simulated
 
 
 def filtered(record, per_cycle=4):
@@ -54,3 +54,10 @@ def test_waveform_method_does_not_mix_filtered_with_raw():
     result = locate(filtered(local), remote, line, method="waveform")
     assert result.status == "undetermined"
     assert "filtered" in result.reason
+
+
+def test_drift_of_a_saturated_ct_widens_the_interval():
+    recorder = {"rate_hz": 1600, "before_ms": 100, "after_ms": 150, "ct_saturation_a": 10_000}
+    line, local, remote = simulated("BC", 40, 1, PLAIN, {"trip_ms": 70}, {"trip_ms": 70}, recorder, inception_deg=10)
+    low, high = locate(filtered(local), filtered(remote), line).interval_km
+    assert low < 40 < high
