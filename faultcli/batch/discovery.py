@@ -95,7 +95,7 @@ def _record_names(names: list[str]) -> list[str]:
     return sorted(
         n
         for n, (stem, suffix) in parts.items()
-        if suffix in _RECORD_SUFFIXES or (suffix == ".dat" and stem not in configured)
+        if suffix in _RECORD_SUFFIXES or (suffix == ".dat" and stem not in configured) or n.lower().endswith("_01.out")
     )
 
 

@@ -14,6 +14,24 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 65536  # names come first in every format, so the start decides the code page
 _PLAUSIBLE = 0.6  # share of non-ASCII bytes that must read as ordinary letters of one script
+# The accents of each language. Windows-1250 and 1252 share their bytes, so only a whole alphabet tells them apart.
+_WESTERN = (
+    "[àâçéêëîïôœùûü]|è(?=[a-z]+(?:e|s\\b)|s\\b)",
+    "[äöüßé]",
+    "[áéíóúü]|ñ(?=[aeiouáéíóú])",
+    "[áàâçéêíóôú]|ã(?=[oes]|\\b)|õ(?=e)",
+    "[àèéìòù]\\b",
+    "[åæøäöé]",
+)
+_CENTRAL = ("áčďéěíňóřšťúůýž", "ąćęłńóśźż", "áéíóöőúüű", "áäčďéíĺľňóôŕšťúýž", "ăâîşţ", "čćđšž")
+# Korean shares its bytes with common Chinese characters, but names and everyday words use few of its 2,350 syllables.
+_COMMON_HANGUL = frozenset(
+    "가각간감강개거건검결경계고곡공과관광교구국군권귀그금기길김나남내녕노논는능니다단달담당대덕도동두되된들등디라락란"
+    "람랑래량력령로록료룡류릉를리림마만말매면명모목무문물미민바박반발방배백번법변별보복본봉부북분비사산삼상새생서석"
+    "선설성세소속손송수순스습시식신실아악안암압야약양어업에여역연영예오옥온완왕외요용우운울원월위유율은을음읍의이익"
+    "인일임입자작장재저적전점접정제조종주죽중지직진차창천철청초촌총최추출충측치탄탑태터토통트파판평포표풍하학한함합"
+    "항해행현형호홍화환황회효흥"
+)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -23,7 +41,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         try:
             return data.decode(encoding).removeprefix("\ufeff"), None
         except LookupError:
-            raise UsageError(f"--encoding: {encoding!r} is unknown; try utf-8, gbk, cp1251, cp866 or latin-1") from None
+            raise UsageError(f"--encoding: {encoding!r} is unknown; try utf-8, gbk, cp932, cp949 or cp1250") from None
         except UnicodeError as error:
             raise InputError(f"{source}: is not {encoding} ({error}); change or drop --encoding") from None
     if marked := _marked_encoding(data):
@@ -72,8 +90,13 @@ def _code_page(data: bytes) -> str:
     A record has only a few non-ASCII words, too few for a statistical detector. So the code pages that recorders
     use are judged by their letters first, and charset-normalizer is asked only when none of them fits.
     """
+    western, central = data.decode("cp1252", "replace"), data.decode("cp1250", "replace")
+    is_central = _is_central(central) and not _is_western(western)
     scores = {
-        "cp1252": _western_share(data.decode("cp1252", "replace")),
+        "cp1250": _central_share(central) if is_central else 0.0,
+        "cp1252": _western_share(western),
+        "cp949": _korean_share(data.decode("cp949", "replace")),
+        "cp932": _japanese_share(data.decode("cp932", "replace")),
         "cp1251": _cyrillic_share(data.decode("cp1251", "replace")),
         "cp866": _cyrillic_share(data.decode("cp866", "replace")),
         "gb18030": _chinese_share(data.decode("gb18030", "replace")),
@@ -100,9 +123,44 @@ def _western_share(text: str) -> float:
     return _share(f"{inside}|{leading}|{sign}", text)
 
 
+def _accents(text: str) -> set[str]:
+    return set(re.findall("[^\x00-\x7f°µ–—‘’“”„\xa0]", text.lower()))
+
+
+def _is_western(text: str) -> bool:
+    text = re.sub("[ºª](?![a-z])|[²³](?![a-z])(?<=m.)", "", text.lower())
+    return any(not _accents(re.sub(letters, "", text)) for letters in _WESTERN)
+
+
+def _is_central(text: str) -> bool:
+    return any(_accents(text) <= set(letters) for letters in _CENTRAL)
+
+
+def _central_share(text: str) -> float:
+    """As in the west, accents stand beside plain letters, but up to three in a row."""
+    return _share("(?<=[A-Za-z])[^\x00-\x7f]{1,3}|[^\x00-\x7f]{1,3}(?=[A-Za-z])|[°µ–—\xa0]", text)
+
+
+def _korean_share(text: str) -> float:
+    """Chinese read as Korean has rare syllables and ideographs. Nothing else is made of common syllables alone."""
+    letters = re.findall("[^\x00-\x7f]", text)
+    common = sum(char in _COMMON_HANGUL for char in letters)
+    is_korean = common > max(1, _PLAUSIBLE * len(letters)) and _share("[가-힣°Ω±·]", text) > 0.95
+    return 1.01 if is_korean else 0.0
+
+
+def _japanese_share(text: str) -> float:
+    """Kana and first-level kanji. Russian capitals can read as those too, so only the field's words settle a tie."""
+    letters = [char.encode("cp932", "replace") for char in re.findall("[^\x00-\x7f]", text)]
+    is_marked = bool(re.search("変電|発電|送電|電[圧流]|[号幹回]線", text))
+    usual = sum((len(code) == 2 and code[0] <= 0x98) or (is_marked and code != b"?") for code in letters)
+    return usual / max(1, len(letters)) + (0.02 if is_marked else -0.03)
+
+
 def _cyrillic_share(text: str) -> float:
-    """Chinese read as Cyrillic has capitals in the middle of words, which Russian rarely does."""
-    return _share("[А-яЁё№]", text) - _share("(?<=[а-я])[А-Я]", text) - 0.02
+    """Chinese read as Cyrillic has capitals in the middle of words, and Japanese has signs. Russian rarely does."""
+    odd = _share(r"(?<=[а-я])[А-Я]|(?<=[А-я])[\\@^`{|}~](?=[А-я])", text)
+    return _share("[А-яЁё№]", text) - odd - 0.02
 
 
 def _chinese_share(text: str) -> float:

@@ -1,6 +1,6 @@
 """What a record holds. The fields are the keys of the JSON output."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,9 +8,11 @@ from faultcli.events.circuits import Circuit, survey
 from faultcli.events.detection import power_frequency
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
+from faultcli.records.comtrade.reader import ComtradeRecord
 from faultcli.records.comtrade.relay_header import RelayLocation, relay_locations
 from faultcli.records.naming import Triple
 from faultcli.records.record import Channel, Record
+from faultcli.records.units import unit_notices
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class RecordInfo:
     utc_offset_s: int | None
     frequency_hz: float | None
     samples: int
+    extra_samples: int  # past the declared count: analysed, but not in `samples`, the duration, rates or extremes
     duration_s: float
     rates: tuple[RateInfo, ...]
     analog: tuple[AnalogInfo, ...]
@@ -85,6 +88,9 @@ def describe_record(record: Record) -> RecordInfo:
     notices = list(record.warnings)
     if circuits and circuits[0].disturbance:
         notices += power_frequency(record, circuits[0].disturbance.terminal, None)[1]
+    notices += unit_notices(record, (k for c in circuits for t in (c.voltages, c.currents) if t for k in t.indexes))
+    extra = record.extra_samples if isinstance(record, ComtradeRecord) else 0
+    samples = record.samples - extra
     has_trigger = record.has_date and record.trigger_ns is not None
     return RecordInfo(
         record=record.source,
@@ -95,10 +101,11 @@ def describe_record(record: Record) -> RecordInfo:
         trigger_time=format_instant(record.trigger_ns or 0) if has_trigger else None,
         utc_offset_s=record.utc_offset_s,
         frequency_hz=record.frequency_hz,
-        samples=record.samples,
-        duration_s=float(record.time[-1] - record.time[0]),
-        rates=tuple(RateInfo(*segment) for segment in record.rates),
-        analog=tuple(_analog(number, channel) for number, channel in enumerate(record.analog, 1)),
+        samples=samples,
+        extra_samples=extra,
+        duration_s=float(record.time[samples - 1] - record.time[0]),
+        rates=_rates(record, samples),
+        analog=tuple(_analog(number, channel, samples) for number, channel in enumerate(record.analog, 1)),
         digital=_digital(record),
         circuits=tuple(_circuit(record, number, circuit) for number, circuit in enumerate(circuits, 1)),
         relay_locations=relay_locations(record.header),
@@ -106,7 +113,18 @@ def describe_record(record: Record) -> RecordInfo:
     )
 
 
-def _analog(number: int, channel: Channel) -> AnalogInfo:
+def _rates(record: Record, samples: int) -> tuple[RateInfo, ...]:
+    rates = []
+    for rate_hz, count in record.rates:
+        if samples > 0:
+            rates.append(RateInfo(rate_hz, min(count, samples)))
+        samples -= count
+    return tuple(rates)
+
+
+def _analog(number: int, channel: Channel, samples: int) -> AnalogInfo:
+    mask = None if channel.missing is None else channel.missing[:samples]
+    channel = replace(channel, stored=channel.stored[:samples], missing=mask)
     low, high = channel.extremes() or (None, None)
     missing = 0 if channel.missing is None else int(np.count_nonzero(channel.missing))
     ratio = (channel.primary, channel.secondary, channel.is_secondary)

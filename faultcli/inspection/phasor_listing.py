@@ -14,6 +14,7 @@ from faultcli.events.measurement import fit_windows, measure
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal, terminals
+from faultcli.records.units import unit_notices
 from faultcli.records.wiring import channel_names
 from faultcli.signals.phasors import Fit
 from faultcli.signals.sequences import to_sequences
@@ -64,6 +65,7 @@ def list_phasors(record: Record, at_s: float | None, filter_name: str, number: i
         raise InputError(f"{record.source}: no three-phase channels found; `faultcli info` lists what it has")
     circuit = numbered(record, circuits, number or 1)
     wiring, disturbance, notices = circuit.wiring, circuit.disturbance, list(record.warnings)
+    notices += unit_notices(record, (k for t in (circuit.voltages, circuit.currents) if t for k in t.indexes))
     frequency_hz = reason = None
     measured: list[_Measured] = []
     try:

@@ -35,6 +35,10 @@ _BARE_LETTERS: dict[Quantity, re.Pattern[str]] = {
     "voltage": re.compile("(?<![A-Z])[UV](?![A-Z])"),
     "current": re.compile("(?<![A-Z])I(?![A-Z])"),
 }
+# ATP names a voltage by its node and a current by two, and a node's name ends in its phase: c:BUSA-LINEA, iBusaLinea.
+_ATP = re.compile(r"(?i)([vci]): *(\w*?)([abc]) *(?:- *(?:(\w*?)\3|terra|))?")
+_ATP_JOINED = re.compile(r"([vi])([A-Z]\w+?)([abcABC])(?:([A-Z]\w+?)\3|Terra)?")
+_PSCAD_ARRAY = re.compile(r"(?i)([vuei])(\w*):([123])( .*)?")  # Vs:1 is the first element of the signal Vs
 _NEARBY = 4  # channels of one circuit lie this close, even where voltages and currents alternate
 
 
@@ -54,13 +58,26 @@ def plain_name(name: str) -> str:
     return unicodedata.normalize("NFKC", name).upper().translate(_LOOKALIKES).strip()
 
 
+@lru_cache(maxsize=1024)
+def _conventional(name: str) -> str:
+    """A simulator's name for a channel as a relay would write it, and any other name as it is."""
+    if len(name) > 80:
+        return name
+    joined = None if _CERTAIN_PHASE.search(plain_name(name)) else _ATP_JOINED.fullmatch(name)
+    if found := _ATP.fullmatch(name) or joined:
+        return f"{'V' if found[1] in 'vV' else 'I'}{found[3].upper()} {found[2]} {found[4] or ''}".strip()
+    if (found := _PSCAD_ARRAY.fullmatch(name)) and not re.fullmatch("(?i)_?[abc]", found[2]):
+        return f"{'I' if found[1] in 'iI' else 'V'}{'ABC'[int(found[3]) - 1]} {found[2]}{found[4] or ''}".strip()
+    return name
+
+
 def is_line_to_line(name: str) -> bool:
     return bool(_LINE_TO_LINE.search(plain_name(name)))
 
 
 def quantity_of(channel: Channel) -> Quantity | None:
     """By the unit, unless the name is unmistakable: some recorders give every channel the same unit."""
-    name = plain_name(channel.name)
+    name = plain_name(_conventional(channel.name))
     if _DERIVED.search(name) or is_line_to_line(name):
         return None
     unit = parse_unit(channel.unit)
@@ -86,7 +103,7 @@ def residual_label(channel: Channel) -> str | None:
 def find_triples(channels: tuple[Channel, ...]) -> list[Triple]:
     """Three-phase sets in the record's order: first by names that differ only in the phase, then by position."""
     quantities = {index: quantity for index, channel in enumerate(channels) if (quantity := quantity_of(channel))}
-    names = {index: plain_name(channels[index].name) for index in quantities}
+    names = {index: plain_name(_conventional(channels[index].name)) for index in quantities}
     marks = {index: _phase_marks(name) for index, name in names.items()}
     sets = _by_name(quantities, names, marks)
     taken = {index for indexes in sets for index in indexes}
@@ -141,9 +158,10 @@ def _by_position(quantities: dict[int, Quantity], letters: dict[int, str]) -> li
 
 def _triple(channels: tuple[Channel, ...], quantity: Quantity, indexes: tuple[int, ...]) -> Triple:
     first = channels[indexes[0]]
-    name = plain_name(first.name)
+    written = _conventional(first.name)
+    name = plain_name(written)
     mark = _CERTAIN_PHASE.search(name)
-    label = _without(first.name, mark.start(), mark.end()) if mark else first.name
+    label = _without(written, mark.start(), mark.end()) if mark else first.name
     computed = re.match(r"(?:D[IUV]|[IUV]D(?:IF+)?)[A-Z]?L?[ABC123]$|.*(?:DIFF|BIAS|RESTR)", name)
     return Triple(quantity, indexes, label or first.circuit, measured=not computed)
 

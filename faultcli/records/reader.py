@@ -25,6 +25,11 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
     """
     path = Path(path)
     suffix = path.suffix.lower()
+    if suffix in (".out", ".inf"):
+        from faultcli.records.pscad import is_channel_list, read_pscad
+
+        if suffix == ".out" or is_channel_list(path):
+            return read_pscad(path, encoding)
     if suffix in (".cfg", ".dat", ".hdr", ".inf"):
         return _read_pair(path, encoding)
     data = read_bytes(path, MAX_DATA_BYTES)
@@ -37,7 +42,7 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
         files = unzip_record(data, str(path))
     elif suffix not in (".cff", ".cev", *TABLE_SUFFIXES):
         raise InputError(
-            f"{path}: is not a record by its name; faultcli reads .cfg, .dat, .cff, .cev, .zip, .zic and .csv"
+            f"{path}: is not a record by its name; faultcli reads .cfg, .dat, .cff, .cev, .out, .zip, .zic and .csv"
         )
     if ".cfg" in files:
         record = read_comtrade(files[".cfg"], files[".dat"], files.get(".hdr", b""), str(path), str(path), encoding)

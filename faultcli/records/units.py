@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal
 
-from faultcli.records.record import Channel
+from faultcli.notices import Notice
+from faultcli.records.record import Channel, Record
 
 Quantity = Literal["voltage", "current"]
 
@@ -30,6 +32,13 @@ def parse_unit(unit: str) -> tuple[Quantity, float] | None:
 def is_unstated(unit: str) -> bool:
     """Whether the unit leaves open what the channel measures."""
     return _plain(unit).lower() in _UNSTATED
+
+
+def unit_notices(record: Record, indexes: Iterable[int]) -> list[Notice]:
+    """A warning if any of these channels is taken as volts or amperes without saying so."""
+    if all(parse_unit(record.analog[index].unit) for index in indexes):
+        return []
+    return [Notice("units_assumed", f"{record.source} states no units for some channels; V and A are assumed")]
 
 
 def stated_ratio(channel: Channel, quantity: Quantity) -> float | None:

@@ -243,4 +243,9 @@ def _instants(lines: _Lines, month_first: bool) -> tuple[int, bool, int, int | N
     start_ns = (days[0] or 0) + (start or 0)
     trigger_day = days[0] if None in days else days[1]
     trigger_ns = None if trigger is None else (trigger_day or 0) + trigger
-    return start_ns, has_date, len(stamps[0][1].partition(".")[2]), trigger_ns
+    # A time that falls on a whole second may be written without a fraction, so the other one may show the precision.
+    decimals = [len(re.sub(r"^[0-9]*:[0-9]*:[0-9]*[.:]?", "", time.replace(" ", ""))) for _, time in stamps]
+    decimals = [count for count, time in zip(decimals, (start, trigger), strict=True) if time is not None]
+    if has_date and not any(decimals):
+        lines.warn("coarse_time", "the times have no fraction, so the start may be out by up to a second")
+    return start_ns, has_date, next(filter(None, decimals), 0), trigger_ns

@@ -1,6 +1,7 @@
 """COMTRADE records, from a CFG and its DAT or from one CFF."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from faultcli.errors import InputError
 from faultcli.files.text import decode
 from faultcli.notices import Notice
 from faultcli.records.comtrade.cfg import Config, parse_cfg
-from faultcli.records.comtrade.dat import parse_dat
+from faultcli.records.comtrade.dat import Rows, parse_dat
 from faultcli.records.comtrade.missing import missing_samples
 from faultcli.records.limits import MAX_TEXT_BYTES
 from faultcli.records.record import Channel, Record
@@ -19,6 +20,11 @@ _CFF_MARKER = re.compile(
 )
 
 
+@dataclass(frozen=True, eq=False)
+class ComtradeRecord(Record):
+    extra_samples: int = 0  # how many of its samples lie past the count that the CFG declares
+
+
 def read_comtrade(
     cfg: bytes, dat: bytes | memoryview, header: bytes, source: str, dat_source: str, encoding: str | None
 ) -> Record:
@@ -26,10 +32,11 @@ def read_comtrade(
     config = parse_cfg(text, source)
     rows = parse_dat(dat, config, dat_source)
     timebase = build_timebase(config, rows, dat_source)
-    analog = tuple(_channel(config, index, rows.analog[:, index]) for index in range(len(config.analog)))
+    analog = tuple(_channel(config, index, rows) for index in range(len(config.analog)))
     notices = [*encoding_notices(source, guessed), *config.warnings, *rows.warnings, *timebase.warnings]
     notices += missing_notices(dat_source, analog)
-    return Record(
+    return ComtradeRecord(
+        extra_samples=rows.extra,
         source=source,
         time=timebase.time,
         analog=analog,
@@ -85,9 +92,12 @@ def missing_notices(source: str, analog: tuple[Channel, ...]) -> list[Notice]:
     return [Notice("missing_samples", f"{source}: {count:,} samples are missing, in {names}")]
 
 
-def _channel(config: Config, index: int, stored: np.ndarray) -> Channel:
+def _channel(config: Config, index: int, rows: Rows) -> Channel:
     entry = config.analog[index]
-    stored = np.ascontiguousarray(stored)
+    stored = np.ascontiguousarray(rows.analog[:, index])
+    missing = missing_samples(stored, config.data_type, config.revision, entry.cmin, entry.cmax)
+    if rows.damaged is not None and rows.damaged.any():
+        missing = rows.damaged if missing is None else missing | rows.damaged
     has_ratio = entry.primary > 0 and entry.secondary > 0
     return Channel(
         name=entry.name,
@@ -95,7 +105,7 @@ def _channel(config: Config, index: int, stored: np.ndarray) -> Channel:
         stored=stored,
         gain=entry.a,
         offset=entry.b,
-        missing=missing_samples(stored, config.data_type, config.revision, entry.cmin, entry.cmax),
+        missing=missing,
         phase=entry.ph,
         circuit=entry.ccbm,
         skew_s=entry.skew * 1e-6,

@@ -7,21 +7,20 @@ from dataclasses import dataclass
 
 from faultcli.errors import InputError
 from faultcli.files.text import from_spreadsheet_cell
+from faultcli.records.csv.preamble import TIME_UNITS_S, Preamble, read_preamble
 from faultcli.records.limits import MAX_ANALOG_CHANNELS
 from faultcli.records.units import parse_unit
 
-TIME_UNITS_S = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "с", "сек", "秒"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds", "мс", "毫秒"), 1e-3),
-    **dict.fromkeys(("us", "µs", "μs", "usec", "microsecond", "microseconds", "мкс", "微秒"), 1e-6),
-    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
-}
+TIME_NAME = re.compile(
+    r"(?i)^(?:t|x|x-axis|t_?[mµμun]?s|[mµμu]?s|sec\w*)$|time|zeit|temps|tempo|tiempo|врем|时间|時間|시간"
+)
 MISSING_CELLS = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-"))
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # the comma and the space also occur inside cells, so they come last
 _NUMBER = re.compile(r"[-+−]?(?:[0-9][0-9.,'’\u00a0\u202f ]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 INSTANT = re.compile(
     r"(?:([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})[T ,]*)?([0-9]{1,2}:[0-9:.,]+)? ?([AP]M)?(Z|[-+][0-9:]+)?"
 )
+_DATA_MARKER = re.compile(r"(?i)[\W_]*(?:(?:begin|start|waveform|raw)[ _]?)?(?:data|values|end[ _]of[ _]header)?[\W_]*")
 _HEAD_LINES = 300  # titles and notes end well before this
 _Shape = tuple[int, tuple[int, ...]]
 
@@ -33,6 +32,8 @@ class Layout:
     names: list[str]
     units: list[str]
     text_columns: tuple[int, ...]  # remarks, which are no channels
+    start_s: float = 0.0
+    step_s: float | None = None  # as stated above the samples
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -71,9 +72,41 @@ def find_layout(head: list[str], source: str) -> Layout:
         )
     if width > MAX_ANALOG_CHANNELS:
         raise InputError(f"{source}: {width:,} columns are over the limit of {MAX_ANALOG_CHANNELS:,}")
-    names, units, header_line = _header(head[:first], delimiter, width, source)
+    rows = [_header_cells(line, delimiter, width) for line in head[:first]]
+    # Where the samples start with a remark, a first cell such as "Label" names that column.
+    preamble = Preamble(rows, {}, "", 0.0, None) if 0 in text_columns else read_preamble(rows, width)
+    names, units, header_line = _header(preamble, delimiter, width, source)
+    if preamble.labelled:
+        names, units = _with_labels(names, units, preamble, header_line is not None)
     # Anything between the header and the first whole row is a row of samples too, and must be read or refused.
-    return Layout(delimiter, first if header_line is None else header_line + 1, names, units, text_columns)
+    start = first if header_line is None else header_line + 1
+    while start < first and _is_heading(head[start], preamble.rows[start], bool(preamble.labelled)):
+        start += 1
+    return Layout(delimiter, start, names, units, text_columns, preamble.start_s, preamble.step_s)
+
+
+def _is_heading(line: str, cells: list[str], among_labels: bool) -> bool:
+    return not cells or bool(_DATA_MARKER.fullmatch(line)) or (among_labels and cells[0][:1].isalpha())
+
+
+def _with_labels(names: list[str], units: list[str], preamble: Preamble, named: bool) -> tuple[list[str], list[str]]:
+    """Names and units from labelled rows. What the user called a channel goes before the name of its input."""
+    channels = [k for k, name in enumerate(names) if name and not TIME_NAME.search(name) and (named or k)]
+    inputs, comments, labels, stated = (
+        preamble.spread(kind, names, channels) for kind in ("inputs", "comments", "labels", "units")
+    )
+    if not named:
+        found, units = _names_and_units(inputs)
+        names = [one or other for one, other in zip(found, names, strict=True)]
+    renamed = {name: label or comment for name, label, comment in zip(names, labels, comments, strict=True)}
+    renamed |= {f"{name} Peak Detect": f"{label} Peak Detect" for name, label in renamed.items() if label}
+    shown = [
+        label or comment or renamed[name] or name for name, label, comment in zip(names, labels, comments, strict=True)
+    ]
+    units = [unit or other.strip("[]()") for unit, other in zip(units, stated, strict=True)]
+    if not units[0] and (TIME_NAME.search(names[0]) or names[0] == "column 1"):
+        units[0] = preamble.time_unit
+    return shown, units
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -92,10 +125,15 @@ def _sample_shape(line: str, delimiter: str) -> _Shape | None:
     return (len(cells), words) if numbers > max(1, 2 * len(words)) and is_remark else None
 
 
-def _header(lines: list[str], delimiter: str, width: int, source: str) -> tuple[list[str], list[str], int | None]:
+def _header(preamble: Preamble, delimiter: str, width: int, source: str) -> tuple[list[str], list[str], int | None]:
     """Names, units, and the index of the last line that holds either."""
-    rows = [(index, _header_cells(line, delimiter, width)) for index, line in enumerate(lines)]
-    rows = [(index, cells) for index, cells in rows if sum(map(_is_word, cells)) > max(1, len(cells) / 2 - 1)]
+    rows = [
+        (k, cells) for k, cells in enumerate(preamble.rows) if sum(map(_is_word, cells)) > max(1, len(cells) / 2 - 1)
+    ]
+    if preamble.labelled or preamble.step_s:  # an instrument's other settings are rows of words too
+        headers = [(k, cells) for k, cells in rows if len(cells) >= width and _starts_header(cells[0])]
+        has_names = any(len(preamble.labelled.get(kind, ())) >= width for kind in ("inputs", "labels"))
+        rows = headers if headers or has_names else rows
     if not rows:
         return [f"column {k + 1}" for k in range(width)], [""] * width, None
     last, cells = rows[-1]
@@ -105,10 +143,15 @@ def _header(lines: list[str], delimiter: str, width: int, source: str) -> tuple[
     if len(cells) < width:
         hint = "; if these are decimal commas, save it with semicolons between the cells" if delimiter == "," else ""
         raise InputError(f"{source}: line {last + 1} names {len(cells)} columns, and the rows have {width}{hint}")
-    names, units = map(list, zip(*map(_name_and_unit, cells), strict=True))
+    names, units = _names_and_units(cells)
     for column, unit in enumerate(unit_cells[: len(units)]):
         units[column] = unit.strip("[]()") or units[column]
     return names, units, last
+
+
+def _starts_header(cell: str) -> bool:
+    name = _name_and_unit(cell, "")[0]
+    return not cell or _is_unit(cell) or (bool(TIME_NAME.search(name)) and not re.search(r"(?i)trig|base|start", name))
 
 
 def _header_cells(line: str, delimiter: str, width: int) -> list[str]:
@@ -126,18 +169,32 @@ def _is_word(cell: str) -> bool:
 
 def _is_unit(cell: str) -> bool:
     cell = cell.strip("[]()")
-    return cell.lower() in (*TIME_UNITS_S, "pu", "p.u.", "hz", "deg", "-") or parse_unit(cell) is not None
+    return (
+        cell.lower() in (*TIME_UNITS_S, "pu", "p.u.", "hz", "deg", "-", "sequence", "counter")
+        or parse_unit(cell) is not None
+    )
 
 
-def _name_and_unit(cell: str) -> tuple[str, str]:
-    """Split "VA [kV]", "VA (kV)", "VA / kV", "VA, kV" or "va_kv". "I_A" and "V(a)" name a phase, not amperes."""
+def _names_and_units(cells: list[str]) -> tuple[list[str], list[str]]:
+    """A last "(A)" or "(V)" is a unit, unless other columns end in the other phases' letters."""
+    endings = {found[1].upper() for cell in cells if (found := re.search(r"[\W_0-9]([A-Za-z])\)?$", cell))}
+    phases = "A" * bool(endings & {"B", "C"}) + "V" * ({"U", "W"} <= endings)
+    pairs = [_name_and_unit(cell, phases) for cell in cells]
+    return [name for name, _ in pairs], [unit for _, unit in pairs]
+
+
+def _name_and_unit(cell: str, phases: str) -> tuple[str, str]:
+    """Split "VA [kV]", "VA (kV)", "VA / kV", "VA, kV" or "va_kv". The letters in `phases` are in use for phases."""
     cell = from_spreadsheet_cell(" ".join(cell.split()))
     if found := re.fullmatch(r"(.+?) ?\[([^][]*)\]", cell):
         return found[1], found[2].strip()
     found = re.fullmatch(r"(.+?) ?\(([^()]*)\)", cell) or re.fullmatch(r"(.+?)(?: ?[/,] ?| in |[_ ])([^\W\d_]+)", cell)
+    found = found or re.fullmatch(r"(CH[0-9]+)([mk]?[VA])", cell)
     if not found or not _is_unit(found[2].strip()):
         return cell, ""
     name, unit = found[1], found[2].strip()
-    has_phase = re.search(r"(?i)(?<![a-z])3?[iuv]_?(l?[0-3]|[abcrstyneog])|[ _][abc](?![a-z])|\(.*\)", name)
+    has_phase = re.search(r"(?i)(?<![a-z])3?[iuv]_?(l?[0-3]|[abcrstyneog](?![a-z]{2}))|[ _][abc](?![a-z])|\(.*\)", name)
     is_time = re.search(r"(?i)^t$|time|zeit|temp|врем|时间", name)
-    return (name, unit) if len(unit) > 1 or has_phase or is_time else (cell, "")
+    is_input = re.fullmatch(r"(?i)ch(?:annel)? ?[-0-9]+", name)
+    is_plain = unit.isupper() and unit not in phases and (cell.endswith(")") or is_input) and len(name) > 1
+    return (name, unit) if len(unit) > 1 or has_phase or is_time or is_plain else (cell, "")

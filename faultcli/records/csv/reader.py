@@ -6,7 +6,9 @@ from faultcli.errors import InputError
 from faultcli.files.text import decode
 from faultcli.records.comtrade.reader import encoding_notices, missing_notices
 from faultcli.records.csv.cells import read_cells
+from faultcli.records.csv.envelopes import merge_envelopes
 from faultcli.records.csv.layout import find_layout
+from faultcli.records.csv.preamble import settings_moved_above
 from faultcli.records.csv.time import find_time
 from faultcli.records.limits import require_within_limits
 from faultcli.records.record import Channel, Record
@@ -18,7 +20,7 @@ _HEAD_CHARS = 2**18
 
 def read_csv(data: bytes, source: str, encoding: str | None, rate_hz: float | None) -> Record:
     text, guessed = decode(data, source, encoding)
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+    text = settings_moved_above(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"))
     head = text[:_HEAD_CHARS].split("\n")
     layout = find_layout(head[:-1] if len(text) > _HEAD_CHARS else head, source)
     require_within_limits(source, text.count("\n") - layout.first_row, len(layout.names))
@@ -30,12 +32,14 @@ def read_csv(data: bytes, source: str, encoding: str | None, rate_hz: float | No
     columns = [k for k in range(len(layout.names)) if k not in axis.columns]
     status = [k for k in columns if layout.units[k] == STATUS_UNIT]
     analog = tuple(_channel(layout.names[k], layout.units[k], cells.numbers[:, k]) for k in columns if k not in status)
+    analog, merged = merge_envelopes(analog, source)
     steps = np.diff(axis.time)
     breaks = tuple((np.flatnonzero(gaps_in(steps)) + 1).tolist())
     if len(breaks) > 0.02 * len(steps):
         breaks = ()  # a simulator's variable step, not lost rows
     even = len(steps) > 0 and np.ptp(steps) < 1e-3 * steps[0]
     notices = [*encoding_notices(source, guessed), *cells.warnings, *axis.warnings, *missing_notices(source, analog)]
+    notices += merged
     return Record(
         source=source,
         time=axis.time,

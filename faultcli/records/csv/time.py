@@ -9,9 +9,9 @@ from faultcli.errors import InputError
 from faultcli.notices import Notice
 from faultcli.records import clock
 from faultcli.records.csv.cells import Cells
-from faultcli.records.csv.layout import INSTANT, TIME_UNITS_S, Layout
+from faultcli.records.csv.layout import INSTANT, TIME_NAME, Layout
+from faultcli.records.csv.preamble import TIME_UNITS_S
 
-_TIME_NAME = re.compile(r"(?i)^(?:t|x|x-axis|t_?[mµμun]?s|[mµμu]?s|sec\w*)$|time|zeit|temps|tempo|tiempo|врем|时间")
 _COUNTER_NAME = re.compile(r"(?i)^(?:|n|no\.?|nr\.?|#|№|index|idx|row|sample\w*(?: \w+)?|unnamed: 0|序号)$")
 _SINCE = re.compile(r"since (\S+)")
 _POWER_HZ = (45, 65)
@@ -32,13 +32,24 @@ class TimeAxis:
 def find_time(cells: Cells, layout: Layout, rate_hz: float | None, source: str) -> TimeAxis:
     table, names = cells.numbers, layout.names
     numeric = [k for k in range(len(names)) if k not in cells.instant_columns + layout.text_columns]
-    timed = [k for k in numeric if _TIME_NAME.search(names[k]) or layout.units[k].lower() in TIME_UNITS_S]
+    unnamed = [k for k in numeric if not names[k] or names[k].startswith("column ")]
+    blank = [k for k in unnamed if np.isnan(table[:, k]).all()]
+    numeric = [k for k in numeric if k not in blank]
+    timed = [k for k in numeric if TIME_NAME.search(names[k]) or layout.units[k].lower() in TIME_UNITS_S]
+    repeats = [k for k in timed[1:] if names[k] == names[timed[0]]]
+    if any(not np.array_equal(table[:, k], table[:, timed[0]], equal_nan=True) for k in repeats):
+        raise InputError(f"{source}: its columns called {names[timed[0]]} differ; export the channels on one time axis")
     counters = [k for k in numeric[:2] if k not in timed and _counts_rows(table[:, k], names[k])]
     if not timed and not cells.instants:
         timed = [k for k in numeric[:2] if k not in counters and len(table) > 2 and _rises_evenly(table[:, k])][:1]
-    columns = (*cells.instant_columns, *layout.text_columns, *timed[:1], *counters)
+    columns = (*cells.instant_columns, *layout.text_columns, *timed[:1], *repeats, *counters, *blank)
     if rate_hz:
         return TimeAxis(np.arange(len(table)) / rate_hz, 0, False, columns)
+    if layout.step_s and not cells.instants:
+        rows = table[:, timed[0]] if timed else np.arange(len(table))
+        is_time = timed and layout.units[timed[0]].lower() in TIME_UNITS_S
+        if not is_time and (rows % 1 == 0).all() and (len(rows) < 2 or np.median(np.diff(rows)) == 1):
+            return TimeAxis(_rising(layout.start_s + (rows - rows[0]) * layout.step_s, source), 0, False, columns)
     if timed:
         return _from_numbers(table, layout, timed[0], columns, source)
     if not cells.instants:
