@@ -15,8 +15,9 @@ from faultcli.records.limits import MAX_TEXT_BYTES
 from faultcli.records.record import Channel, Record
 from faultcli.records.timebase import build_timebase
 
+_GAP = rb"(?:[ \t:]|\xc2?\xa0)*"  # with no-break spaces
 _CFF_MARKER = re.compile(
-    rb"(?im)^(?:\xef\xbb\xbf)?[ \t]*-+ *file *type[ :]*(CFG|INF|HDR|DAT)\b([^\r\n]*)(?:\r\n|\r|\n)"
+    rb"(?i)(?<![^\r\n])(?:\xef\xbb\xbf)?%b-+%bfile%btype%b(CFG|INF|HDR|DAT)\b([^\r\n]*)(?:\r\n|\r|\n)" % ((_GAP,) * 4)
 )
 
 

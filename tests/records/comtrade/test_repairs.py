@@ -4,7 +4,7 @@ import pytest
 from faultcli.errors import InputError
 from faultcli.files.toml import read_toml
 from faultcli.records.reader import read_record
-from tests.records.files import dat, write
+from tests.records.files import FIRST, cfg, dat, write
 from tests.systems import codes
 
 WAVE = np.round(9000 * np.sin(2 * np.pi * np.arange(60) / 20 + 0.2)).astype(int)
@@ -31,7 +31,7 @@ def test_stray_or_lost_bytes_never_give_a_wrong_sample(read, stray, stamp_step):
         assert record.time == pytest.approx(np.arange(60) / 1000)
 
 
-@pytest.mark.parametrize("at", [5, 23, 29, 57 * ROW_BYTES + 9, 58 * ROW_BYTES + 9])
+@pytest.mark.parametrize("at", [5, 23, 28, 57 * ROW_BYTES + 9, 58 * ROW_BYTES + 9])
 @pytest.mark.parametrize("stray", [b"\r", b"\x00", b"\x00\x00\x00"])
 def test_stray_bytes_near_either_end_are_refused_or_cut_off(read, at, stray):
     data = dat(samples=ROWS)
@@ -90,6 +90,13 @@ def test_times_without_a_fraction_are_read_and_reported(read):
 def test_trigger_shows_the_stamps_unit_when_the_start_has_no_fraction(tmp_path):
     path = write(tmp_path, start="14/03/2025,09:26:50", trigger="14/03/2025,09:26:50.000004100", rates="0\n0,8")
     assert read_record(path).time[1] == pytest.approx(1e-6)
+
+
+@pytest.mark.parametrize(("old", "new"), [("\r\n", "\r"), (" ", "\u00a0")])
+def test_cff_opens_with_other_line_ends_and_spaces(tmp_path, old, new):
+    text = f"--- file type: CFG ---\r\n{cfg(kind='ASCII')}--- file type: DAT ASCII ---\r\n{dat('ASCII').decode()}"
+    (tmp_path / "r.cff").write_bytes(text.replace(old, new).encode())
+    assert read_record(tmp_path / "r.cff").analog[0].values().tolist() == FIRST
 
 
 NAMES = {
