@@ -237,6 +237,7 @@ class _Work:
         return self._head(paths) | self._keep(location)
 
     def _row(self, location: Location, paths: list[str], side: Side) -> Row:
+        location = replace(location, warnings=tuple(dict.fromkeys(location.warnings)))
         return self._head(paths) | {"line_file": side.first.system} | self._keep(location)
 
     def _head(self, paths: list[str]) -> Row:
