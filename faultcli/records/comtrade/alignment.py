@@ -35,11 +35,10 @@ def realign(data: bytes | memoryview, row: np.dtype, declared: int, source: str)
     start = _next_run(words, 0, size)
     if start is None or (start and steps[0] == steps[1] < 2**8):
         return None  # this recorder does not count its rows one by one
-    if start and (words[start] > 1 or (words[start] == 1 and start >= size and words[0] == 0)):
-        if start % size == 0:
-            return None
+    is_late = start and (words[start] > 1 or (words[start] == 1 and start >= size and words[0] == 0))
+    blocks, places = _blocks(words, 0 if is_late else start, size, declared)
+    if (is_late and start % size) or not blocks[0][1]:
         raise InputError(f"{source}: stray or lost bytes spoil its first rows, which fix its time; export it again")
-    blocks, places = _blocks(words, start, size, declared)
     if not places:
         return None
     if len(places) > MOST_REPAIRS:
@@ -47,9 +46,7 @@ def realign(data: bytes | memoryview, row: np.dtype, declared: int, source: str)
             f"{source}: has stray or lost bytes in over {MOST_REPAIRS} places, the first near byte {places[0]:,}; "
             "copy it again in binary mode"
         )
-    rows, damaged = _joined(
-        [np.frombuffer(data, row, count, at) for at, count in blocks if count > 0] or [np.zeros(0, row)]
-    )
+    rows, damaged = _joined([np.frombuffer(data, row, count, at) for at, count in blocks if count > 0])
     where = ", ".join(f"{place:,}" for place in places)
     message = f"{source}: has stray or lost bytes near byte {where}; the rows are realigned, and spoilt ones not used"
     return Aligned(rows, damaged, Notice("rows_realigned", message))
@@ -83,7 +80,8 @@ def _blocks(words: np.ndarray, start: int, size: int, declared: int) -> tuple[li
                 return [*blocks, (start, (last - start) // size)], [*places, last]
             break
         rows_apart, spare = divmod(following - last, size)
-        if spare or 0 < int(words[following]) - int(words[last]) < rows_apart:
+        is_spoilt = rows_apart > 1 and _is_wild(words, last, size)
+        if spare or is_spoilt or 0 < int(words[following]) - int(words[last]) < rows_apart:
             blocks.append((start, (last - start) // size))  # without the last row, in which the damage may lie
             places.append(last)
             start = following

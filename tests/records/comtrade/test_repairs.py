@@ -42,6 +42,13 @@ def test_stray_bytes_near_either_end_are_refused_or_cut_off(read, at, stray):
         assert read(data[:at] + stray + data[at:]).analog[0].stored.tolist() == WAVE[: at // ROW_BYTES].tolist()
 
 
+def test_two_losses_that_add_up_to_a_row_leave_no_wrong_sample(read):
+    data = dat(samples=ROWS)
+    record = read(data[:407] + data[415:429] + data[435:])
+    present = ~record.analog[0].missing
+    assert record.analog[0].stored[present].tolist() == WAVE[present].tolist()
+
+
 def test_damage_throughout_is_refused(read):
     data = dat(samples=ROWS)
     with pytest.raises(InputError, match="copy it again in binary mode"):
