@@ -57,6 +57,7 @@ class Record:
     trigger_ns: int | None = None
     has_date: bool = True  # False: `start_ns` holds a time of day at best
     utc_offset_s: int | None = None
+    time_quality: int = 0  # COMTRADE's tmq_code: 0 is locked, 1 to 11 unlocked, and 15 a failed clock
     rates: tuple[tuple[float, int], ...] = ()  # (Hz, samples) of each segment; empty when steps are uneven
     breaks: tuple[int, ...] = ()  # samples that do not follow on from the one before
     digital_names: tuple[str, ...] = ()
@@ -89,6 +90,13 @@ class Record:
     @property
     def start_utc_ns(self) -> int:
         return self.start_ns - (self.utc_offset_s or 0) * 10**9
+
+    @property
+    def clock_error_s(self) -> float:
+        """How far off the recorder says that its clock may be. Each code of an unlocked clock is ten times the last."""
+        if not self.time_quality:
+            return 0.0
+        return 10.0 ** (self.time_quality - 10) if self.time_quality <= 11 else float("inf")
 
     def clock_time(self, time_s: float, digits: int = 6) -> str | None:
         """A time on the record's axis, as its own clock would show it."""
