@@ -33,6 +33,7 @@ class EndWaves:
     from_behind: bool = False  # the first wave came out of the bus, by the same evidence
     main: MainFront | None = None  # where the first front is small, and a much larger one follows a pause
     has_clock: bool = True
+    clock_error_s: float = 0.0  # the most that the recorder says its clock is off by
     ringing: Ringing | None = None  # timed and sized as the reflections are
     coarse: "EndWaves | None" = None  # the same on the coarsest scale, which suits fronts that a long way has blunted
     delay_sigma_s: float = 0.0  # of the CT cable's delay, which moves the arrival but no time between fronts

@@ -214,6 +214,7 @@ def _read(end: Recording, burst: _Burst, scale_s: float) -> WavesSeen:
             from_behind=burst.from_behind,
             main=later,
             has_clock=end.has_clock,
+            clock_error_s=end.record.clock_error_s,
             ringing=Ringing(ringing.times_s - first.time_s, ringing.sigmas / abs(first.size)),
             delay_sigma_s=UNKNOWN_DELAY_SIGMA_S if end.end.ct_delay_s is None else 0.0,
         )

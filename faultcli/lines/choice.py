@@ -106,7 +106,9 @@ def _weighed(waves: Outcome, phasors: Outcome, different_events: bool) -> tuple[
     if waves.estimate.gap_km(phasors.estimate) < phasors.estimate.width_km:
         if waves.estimate.width_km <= phasors.estimate.width_km:
             return waves, []
-        return phasors, [Notice("waves_unusable", "phasors are used, because the fronts are blurred")]
+        return phasors, [
+            Notice("waves_unusable", "phasors are used, because the fronts are blurred or their clocks unlocked")
+        ]
     if LOCATORS[phasors.method].ends > 1:
         return phasors, []
     places = (waves.estimate.distance_km, phasors.estimate.distance_km)

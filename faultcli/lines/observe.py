@@ -36,10 +36,13 @@ def observe(ends: Ends, filter_name: str) -> Event:
 
 
 def _relay_recordings(ends: Ends) -> list[Recording]:
-    """At each end, the slowest record with voltages. That is the relay's, which is long and has no high-pass filter."""
+    """At each end, the slowest raw record with voltages. That is the relay's, which is long and keeps 50 or 60 Hz."""
     if ends.problem:
         raise UndeterminedError(ends.problem)
-    chosen = [min(group, key=lambda r: (not r.wiring.voltages, r.supports_waves)) for group in ends.recordings.values()]
+    chosen = [
+        min(group, key=lambda r: (not r.wiring.voltages, r.supports_waves, r.record.is_filtered))
+        for group in ends.recordings.values()
+    ]
     if ends.has_waves and any(recording.supports_phasors for recording in chosen):
         return [recording for recording in chosen if recording.supports_phasors]
     for recording in (recording for recording in chosen if not recording.wiring.voltages):

@@ -36,9 +36,9 @@ _Points = dict[float, Nodes]  # by distance from the local end; those of a secon
 
 def scenario_line(scenario: LineScenario) -> Line:
     """The line as its owner would describe it."""
-    sections = build_sections(scenario.section)
+    sections = build_sections(scenario.section, frequency_hz=scenario.frequency_hz)
     local, remote = _end(LOCAL, scenario.local), _end(REMOTE, scenario.remote)
-    taps = build_taps([(_end(tap.name, tap), tap) for tap in scenario.tap], sections)
+    taps = build_taps([(_end(tap.name, tap), tap) for tap in scenario.tap], sections, scenario.frequency_hz)
     banks = build_capacitors(scenario.capacitor, sections)
     return Line(sections, scenario.frequency_hz, True, scenario.name, local, remote, taps, banks)
 

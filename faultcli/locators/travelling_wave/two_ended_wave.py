@@ -59,7 +59,7 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
     if any(pair.crossed_the_line for pair in (first, *doubts)):
         places = tuple(_km(event, pair) for pair in (first, *doubts) if not pair.crossed_the_line)
         raise AmbiguousError("the wave may have crossed the whole line, from a fault outside it", places)
-    if not first.fit_the_clocks:
+    if not (first.fit_the_clocks and first.are_timed):
         return _without_clocks(event, ends, agreement, gap_s + zone_s)
     is_alike = agreement > CLEAR_POLARITY
     is_at_an_end = first.are_a_transit_apart if is_alike else first.may_be_a_transit_apart
@@ -85,6 +85,9 @@ def two_ended_wave(event: WaveEvent) -> Estimate:
             interval_km = (min(interval_km[0], low), max(interval_km[1], high))
             message = "a small front comes before the main one, as with lightning; the fault is near one end or the "
             warnings.append(Notice("two_fronts", message + "other of the interval, which spans the places of both"))
+    for end in (end for end in ends if end.clock_error_s):
+        message = f"the {end.name} recorder says that its clock may be {end.clock_error_s * 1e6:g} µs off"
+        warnings.append(Notice("clock_unlocked", f"{message}; the interval allows for that"))
     if zone_s:
         message = f"the two clocks are in time zones {abs(zone_s) / 3600:g} h apart; corrected"
         warnings.append(Notice("time_zone", message))
@@ -130,7 +133,10 @@ def _confirming(pair: Arrivals, ends: tuple[EndWaves, EndWaves], found: list[Exp
 
 def _without_clocks(event: WaveEvent, ends: tuple[EndWaves, EndWaves], agreement: float, stamps_s: float) -> Estimate:
     """Each end's reflection gives a distance of its own, and the two must add up to the line."""
-    cause = "the first arrivals do not fit the clocks"
+    is_unlocked = any(end.clock_error_s for end in ends)
+    cause = (
+        "a recorder says that its clock is not locked" if is_unlocked else "the first arrivals do not fit the clocks"
+    )
     if event.route.tees:
         raise UndeterminedError(
             "a teed line needs a common clock at both ends, since its tees return reflections like a fault's, and "

@@ -16,6 +16,7 @@ STATED_SPEED_TOLERANCE = 0.004
 DERIVED_SPEED_TOLERANCE = 0.02  # x1 includes flux inside the conductor and the earth, which a fast wave does not see
 CABLE_SPEED_TOLERANCE = 0.12  # screens and bonding slow a cable's waves in ways that its 50 Hz data does not show
 CLOCK_SIGMA_S = 0.15e-6  # two satellite clocks with their cabling
+USELESS_CLOCKS = 0.25  # of the transit time: clocks that may be further apart leave a quarter of the line open
 TRANSIT_SIGMAS = 3.0  # a gap within this many standard deviations of the transit time may be the whole line
 TRANSIT_ERROR = 0.05  # of the transit time: a line file with a wrong length or capacitance is this far off
 CLEAR_POLARITY = 0.5  # cosine between the two ends' phase patterns
@@ -46,6 +47,7 @@ class Arrivals:
     slack_s: float  # how far from the transit time the gap of a wave that crossed the whole route may be
     agreement: float  # of the polarities: a fault on the line gives +1, and a passing wave −1
     rival: "Arrivals | None" = None  # the other pair, where a small front comes before the main one
+    are_timed: bool = True  # False: the recorders say that their clocks are too far off for the gap to mean anything
 
     @property
     def fit_the_clocks(self) -> bool:
@@ -63,6 +65,8 @@ class Arrivals:
     @property
     def crossed_the_line(self) -> bool:
         """Either way. Opposite polarities show it even with a poor transit time, and like ones speak against it."""
+        if not self.are_timed:
+            return False
         if self.agreement < -CLEAR_POLARITY:
             return self.may_be_a_transit_apart
         return self.are_a_transit_apart and self.agreement < CLEAR_POLARITY
@@ -84,14 +88,18 @@ class Arrivals:
 
 def arrivals(route: Route, near: EndWaves, far: EndWaves) -> Arrivals:
     """The first fronts, or the main ones if those fit one wave better."""
+    unlocked_s = near.clock_error_s + far.clock_error_s
+    are_timed = unlocked_s < USELESS_CLOCKS * float(route.edges_s[-1])
 
     def paired(one: MainFront, other: MainFront) -> Arrivals:
         gap_s, zone_s = split_time_zones(near.arrival_ns - far.arrival_ns)
-        sigma_s = math.hypot(one.sigma_s, other.sigma_s, CLOCK_SIGMA_S)
+        sigma_s = math.hypot(one.sigma_s, other.sigma_s, CLOCK_SIGMA_S, unlocked_s / math.sqrt(3) if are_timed else 0.0)
         delay_sigma_s = math.hypot(near.delay_sigma_s, far.delay_sigma_s)
         slack_s = TRANSIT_SIGMAS * math.hypot(transit_sigma_s(route), sigma_s, delay_sigma_s)
         gap_s, agreement = gap_s + one.later_s - other.later_s, float(one.pattern @ other.pattern)
-        return Arrivals(gap_s, zone_s, sigma_s, delay_sigma_s, float(route.edges_s[-1]), slack_s, agreement)
+        return Arrivals(
+            gap_s, zone_s, sigma_s, delay_sigma_s, float(route.edges_s[-1]), slack_s, agreement, are_timed=are_timed
+        )
 
     firsts = [MainFront(0.0, end.sigma_s, end.pattern) for end in (near, far)]
     first = paired(*firsts)
