@@ -70,6 +70,7 @@ class RecordInfo:
     start_time: str | None
     trigger_time: str | None
     utc_offset_s: int | None
+    time_quality: int  # COMTRADE's tmq_code; 0 when the clock is locked or the record does not say
     frequency_hz: float | None
     samples: int
     extra_samples: int  # past the declared count: analysed, but not in `samples`, the duration, rates or extremes
@@ -100,6 +101,7 @@ def describe_record(record: Record) -> RecordInfo:
         start_time=format_instant(record.start_ns) if record.has_date else None,
         trigger_time=format_instant(record.trigger_ns or 0) if has_trigger else None,
         utc_offset_s=record.utc_offset_s,
+        time_quality=record.time_quality,
         frequency_hz=record.frequency_hz,
         samples=samples,
         extra_samples=extra,

@@ -46,6 +46,15 @@ class Channel:
         return low, high
 
 
+@dataclass(frozen=True)
+class DigitalDetail:
+    """What a CFG says of a digital channel besides its name."""
+
+    phase: str = ""
+    circuit: str = ""
+    normal: int = 0  # its state while the plant is in service
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """Analog and digital channels on one time axis."""
@@ -69,6 +78,9 @@ class Record:
     header: str = ""
     files: tuple[Path, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    local_code: str = ""  # the time zone where the recorder stands, as COMTRADE writes it; "x" if it does not apply
+    leap_second: int = 0  # 1 if one was added in the record, 2 if one was dropped, and 3 if the clock cannot tell
+    digital_details: tuple[DigitalDetail, ...] = ()  # one for each name, or none
 
     @property
     def samples(self) -> int:

@@ -22,6 +22,7 @@ def info_table(info: RecordInfo) -> Group:
                 ("Format", info.format),
                 ("Start", info.start_time),
                 ("Trigger", info.trigger_time),
+                ("Time quality", _time_quality(info.time_quality)),
                 ("Frequency", shown(info.frequency_hz, "{:g} Hz")),
                 ("Samples", f"{info.samples:,} over {info.duration_s:.6g} s"),
                 ("Rate", rates + (f", ... ({len(info.rates)} segments)" if len(info.rates) > _MOST_RATES else "")),
@@ -51,6 +52,15 @@ def info_table(info: RecordInfo) -> Group:
         digital = [[c.number, c.name, c.initial, shown(c.first_change_s, "{:.4f} s"), c.changes] for c in changing]
         parts += ["", columns(Grid([">#", "Digital", ">Initial", ">First change", ">Changes"], digital))]
     return Group(*parts)
+
+
+def _time_quality(code: int) -> str | None:
+    if not code:
+        return None
+    if code > 11:
+        return f"{code:X}: the clock has failed" if code == 15 else f"{code:X}: undefined, so the clock is not trusted"
+    thousands, digits = divmod(code - 1, 3)
+    return f"{code:X}: the clock is unlocked, and within {10**digits} {('ns', 'µs', 'ms', 's')[thousands]}"
 
 
 def phasor_table(listing: PhasorListing) -> Group:

@@ -17,6 +17,7 @@ from faultcli.files.text import split_lines
 from faultcli.notices import Notice
 from faultcli.records import clock
 from faultcli.records.limits import MAX_ANALOG_CHANNELS, MAX_DIGITAL_CHANNELS
+from faultcli.records.record import DigitalDetail
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 _REVISIONS = (1991, 1999, 2001, 2013)
@@ -42,6 +43,7 @@ class Config:
     revision: int
     analog: list[Any]  # comtrade.AnalogChannel
     digital_names: tuple[str, ...]
+    digital_details: tuple[DigitalDetail, ...]
     frequency_hz: float | None
     rates: list[tuple[float, int]]  # (Hz, last sample); a rate of 0 leaves time to the stamps
     start_ns: int
@@ -50,6 +52,9 @@ class Config:
     data_type: str
     stamp_unit_s: float
     utc_offset_s: int | None
+    local_code: str
+    time_quality: int
+    leap_second: int
     bare_rows: bool  # binary rows without sample number and time stamp, marked "EASY=1"
     warnings: tuple[Notice, ...]
 
@@ -104,12 +109,16 @@ def parse_cfg(text: str, source: str) -> Config:
     multiplier = 1.0
     if _is_number(lines.peek().rstrip(",")):
         multiplier = float(lines.take("the time multiplier")[0])
+    bare_rows = lines.peek().replace(" ", "").upper() == "EASY=1"
+    utc_offset_s, local_code = _time_codes(lines.peek())
+    time_quality, leap_second = _clock_state(lines, revision)
     return Config(
         station=station,
         device=device,
         revision=revision,
         analog=tables.analog_channels,
         digital_names=tuple(channel.name for channel in tables.status_channels),
+        digital_details=tuple(DigitalDetail(c.ph, c.ccbm, c.y) for c in tables.status_channels),
         frequency_hz=frequency,
         rates=[(rate, last) for rate, last in tables.sample_rates],
         start_ns=start_ns,
@@ -117,8 +126,11 @@ def parse_cfg(text: str, source: str) -> Config:
         has_date=has_date,
         data_type=data_type,
         stamp_unit_s=(multiplier if multiplier > 0 else 1.0) * (1e-9 if decimals > 6 else 1e-6),
-        utc_offset_s=clock.parse_utc_offset(lines.peek().split(",")[0]),
-        bare_rows=lines.peek().replace(" ", "").upper() == "EASY=1",
+        utc_offset_s=utc_offset_s,
+        local_code=local_code,
+        time_quality=time_quality,
+        leap_second=leap_second,
+        bare_rows=bare_rows,
         warnings=tuple(lines.warnings.values()),
     )
 
@@ -196,7 +208,34 @@ def _digital_line(lines: _Lines, number: int) -> str:
     fields = lines.take(f"digital channel {number}")
     if len(fields) < 2:
         raise lines.error(f"expected digital channel {number}, found {fields[0][:40]!r}; check the channel counts")
-    return f"{number},{fields[1]},,,0"
+    name, *rest = fields[1:]
+    while len(rest) > 1 and not rest[-1] and len(rest) != 3:
+        rest.pop()
+    phase, circuit = rest[-3:-1] if len(rest) >= 3 else ("", "")  # 1991 has only the normal state
+    return f"{number},{name},{phase},{circuit},{int(rest[-1:] == ['1'])}"
+
+
+def _time_codes(line: str) -> tuple[int | None, str]:
+    """The offset of the record's times from UTC, and the local code."""
+    time_code, local_code, *_ = (field.strip() for field in f"{line},".split(","))
+    is_code = local_code.lower() == "x" or clock.parse_utc_offset(local_code) is not None
+    return clock.parse_utc_offset(time_code), local_code if is_code else ""
+
+
+def _clock_state(lines: _Lines, revision: int) -> tuple[int, int]:
+    """The time quality and the leap-second flag, on the line after the time codes."""
+    if not lines.peek(1) or (revision < 2013 and _time_codes(lines.peek())[0] is None):
+        return 0, 0
+    lines.take("the time codes")
+    quality, leap, *_ = *lines.take("the time quality"), ""
+    leap_second = int(leap) if leap in ("1", "2", "3") else 0
+    if found := re.fullmatch(r"(?i)(?:0x|0)?([0-9a-f])", quality):
+        return int(found[1], 16), leap_second
+    if re.fullmatch("1[0-5]", quality):  # the hexadecimal digit, written in decimal
+        return int(quality), leap_second
+    if quality:
+        lines.warn("cfg_repaired", f"the time quality is {quality[:40]!r}, not one of 0 to F; it is ignored")
+    return 0, leap_second
 
 
 def _frequency(lines: _Lines) -> float | None:

@@ -9,12 +9,13 @@ import numpy as np
 from faultcli.errors import UsageError
 from faultcli.files.disk import atomic_file
 from faultcli.notices import Notice
-from faultcli.records.clock import format_instant
-from faultcli.records.record import Channel, Record
+from faultcli.records.clock import format_instant, parse_utc_offset
+from faultcli.records.record import Channel, DigitalDetail, Record
 
 _LARGEST = {"ASCII": 99_998, "BINARY": 2**15 - 1, "BINARY32": 2**31 - 1}
 _MISSING = {"ASCII": 99_999, "BINARY": -(2**15), "BINARY32": -(2**31), "FLOAT32": float(np.finfo("f4").min)}
 _STORED_AS = {"ASCII": "<i4", "BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
+_BLANK = -(10**12)  # stands for an empty field, since no count, stamp or value can reach it
 _LARGEST_STAMP = 2**32 - 2
 
 
@@ -47,9 +48,10 @@ def write_comtrade(record: Record, path: Path, revision: int = 2013, data_type: 
     lines += [format_instant(ns, "%d/%m/%Y,%H:%M:%S", digits) for ns in (start_ns, trigger_ns)]
     lines += [data_type, f"{multiplier:g}"]
     if revision >= 2013:
-        lines += [",".join([_time_code(record.utc_offset_s or 0)] * 2), "0,0"]
+        time_code = _time_code(record.utc_offset_s or 0)
+        lines += [f"{time_code},{record.local_code or time_code}", f"{record.time_quality:X},{record.leap_second}"]
     cfg = "".join(line + "\r\n" for line in lines).encode("utf-8", "replace")
-    dat = _dat(record, np.rint(elapsed / multiplier), [stored for stored, _, _ in encoded], data_type)
+    dat = _dat(record, np.rint(elapsed / multiplier), [stored for stored, _, _ in encoded], data_type, revision)
     header = record.header.encode("utf-8", "replace")
     contents = [_cff(cfg, header, dat, data_type)] if single else [cfg, dat, header]
     with ExitStack() as stack:  # no file takes its place until all are complete
@@ -58,6 +60,12 @@ def write_comtrade(record: Record, path: Path, revision: int = 2013, data_type: 
     losses = [
         ("the start time's nanoseconds", digits == 6 and start_ns % 1000),
         ("the time zone, so its times are UTC", shift_ns),
+        (
+            "the local time zone",
+            revision < 2013 and parse_utc_offset(record.local_code) not in (None, -shift_ns // 10**9),
+        ),
+        ("the time quality, so its clock will pass for locked", revision < 2013 and record.time_quality),
+        ("the leap-second flag", revision < 2013 and record.leap_second),
     ]
     return [Notice("precision_lost", f"COMTRADE {revision} cannot hold {what}") for what, lost in losses if lost]
 
@@ -110,7 +118,9 @@ def _cfg_lines(
         lines.append(
             f"{number},{texts},{','.join(f'{x:.12g}' for x in numbers)},{'S' if channel.is_secondary else 'P'}"
         )
-    lines += [f"{number},{_field(name)},,,0" for number, name in enumerate(record.digital_names, 1)]
+    details = record.digital_details or (DigitalDetail(),) * digital
+    for number, (name, detail) in enumerate(zip(record.digital_names, details, strict=True), 1):
+        lines.append(f"{number},{_field(name)},{_field(detail.phase)},{_field(detail.circuit)},{detail.normal}")
     lines.append(f"{record.frequency_hz or 0:g}")
     if not record.rates or record.breaks:
         return [*lines, "0", f"0,{record.samples}"]
@@ -119,14 +129,18 @@ def _cfg_lines(
     return [*lines, str(len(rates)), *rates]
 
 
-def _dat(record: Record, stamps: np.ndarray, analog: list[np.ndarray], data_type: str) -> bytes:
+def _dat(record: Record, stamps: np.ndarray, analog: list[np.ndarray], data_type: str, revision: int) -> bytes:
     numbers = np.arange(1, record.samples + 1)
     status = [record.digital(index) for index in range(len(record.digital_names))]
     if data_type == "ASCII":
         table = np.column_stack([numbers, stamps.astype(np.int64), *analog, *status])
         row_format = ",".join(["%d"] * table.shape[1]) + "\r\n"
         blocks = np.array_split(table, 1 + table.size // 500_000)
-        return b"".join((row_format * len(block) % tuple(block.ravel().tolist())).encode() for block in blocks)
+        if revision >= 2013:
+            values = table[:, 2:]
+            values[values == _MISSING["ASCII"]] = _BLANK
+        texts = (row_format * len(block) % tuple(block.ravel().tolist()) for block in blocks)
+        return b"".join(text.replace(str(_BLANK), "").encode() for text in texts)
     words = 2 * -(-len(status) // 16)
     fields = [("head", "<u4", (2,)), ("analog", _STORED_AS[data_type], (len(analog),)), ("status", "u1", (words,))]
     rows = np.zeros(record.samples, fields)
