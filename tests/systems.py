@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
+from faultcli.simulation.feeder_model import scenario_network, simulate_strikes
 from faultcli.simulation.line_model import scenario_line, simulate_line
 from faultcli.simulation.scenario import parse_scenario
 
@@ -89,9 +89,20 @@ FEEDERS = [
 ]
 
 
-def simulated_bus(on="Farms", ohm=10.0, neutral="isolated", kind="AG", recorder=(), **more):
-    """A 20 kV network and its record. `on` is a feeder's name, or None for the bus."""
+def simulated_bus(*args, **keys):
+    """A 20 kV network and its record, from the arguments of `_bus_keys`."""
+    return _simulated_bus(_bus_keys(*args, **keys))[:2]
+
+
+def strike_times(*args, **keys):
+    """When the fault of `simulated_bus` with the same arguments truly struck, in seconds on the record's axis."""
+    return [strike.time_s for strike in _simulated_bus(_bus_keys(*args, **keys))[2]]
+
+
+def _bus_keys(on="Farms", ohm=10.0, neutral="isolated", kind="AG", recorder=(), **more):
+    """`on` is a feeder's name, or None for the bus."""
     fault = {"type": kind, "resistance_ohm": ohm} | ({"feeder": on, "distance_km": 1.5} if on else {})
+    fault |= {key: more.pop(key) for key in ("restrike_percent", "strikes", "at_ms", "duration_ms") if key in more}
     keys = {
         "voltage_kv": 20,
         "neutral": neutral,
@@ -100,13 +111,13 @@ def simulated_bus(on="Farms", ohm=10.0, neutral="isolated", kind="AG", recorder=
         "residual_channels": True,
         "recorder": {"rate_hz": 10_000, "after_ms": 50, "noise_percent": 0.1} | dict(recorder),
     }
-    return _simulated_bus(json.dumps(keys | more))
+    return json.dumps(keys | more)
 
 
 @functools.cache
 def _simulated_bus(keys):
     scenario = parse_scenario(json.loads(keys), Path("scenario.toml"))
-    return scenario_network(scenario), simulate_feeders(scenario)
+    return scenario_network(scenario), *simulate_strikes(scenario)
 
 
 FAST = {"rate_hz": 1e6, "before_ms": 0.3, "after_ms": 1.2, "voltages": False, "noise_percent": 0.03}

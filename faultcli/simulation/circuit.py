@@ -46,6 +46,15 @@ class Drop:
     knee_a: float = ARC_CURRENT_A  # below it, the arc's square wave is a straight ramp
 
 
+@dataclass(frozen=True)
+class Restrike:
+    """An arc that goes out at the first current zero after `burn_s`, and strikes again at `breakdown_v`."""
+
+    breakdown_v: float
+    burn_s: float
+    most_strikes: float  # with the first; may be infinite
+
+
 @dataclass(frozen=True, eq=False)
 class Inverter:
     """A controlled current source. Its port gives the two axes of the voltage's space vector."""
@@ -68,6 +77,7 @@ class Switch:
     opens_s: tuple[float, ...] = ()
     drop: Drop | None = None
     fired_by: "Switch | None" = None  # it closes only if this one's drop has passed its knee by then
+    restrike: Restrike | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """A distribution bus: a source with an isolated, coil-earthed or resistor-earthed neutral, and radial feeders."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,15 +11,22 @@ from faultcli.grid.network import Feeder, Network
 from faultcli.grid.parts import Section
 from faultcli.records.record import Record
 from faultcli.simulation import parts
-from faultcli.simulation.circuit import Circuit, Nodes, Port, Switch, across, balanced
+from faultcli.simulation.circuit import Circuit, Nodes, Port, Restrike, Switch, across, balanced
 from faultcli.simulation.recorder import record_response
-from faultcli.simulation.scenario import FeederScenario, FeederTable
+from faultcli.simulation.scenario import FaultTable, FeederScenario, FeederTable
 
 # Typical medium-voltage data at 50 Hz: z1 and z0 [ohm/km], c1 over c0, and c0 [nF/km].
 _TYPICAL = {"overhead": (0.25 + 0.37j, 0.4 + 1.6j, 1.9, 5.0), "cable": (0.2 + 0.11j, 1.0 + 0.4j, 1.0, 280.0)}
 COIL_QUALITY = 40.0  # reactance over resistance
 INSULATION_LOSS = 0.01  # conductance over susceptance
 BUS_CHANNELS = ("UA", "UB", "UC")
+BURN_MS = 0.3  # an arc stays hot through the current zeros of the faulted phase's discharge, which rings at some kHz
+
+
+@dataclass(frozen=True)
+class Strike:
+    time_s: float  # on the record's axis, so negative before the record begins
+    fault: FaultTable
 
 
 def scenario_network(scenario: FeederScenario) -> Network:
@@ -33,6 +40,11 @@ def scenario_network(scenario: FeederScenario) -> Network:
 
 
 def simulate_feeders(scenario: FeederScenario) -> Record:
+    return simulate_strikes(scenario)[0]
+
+
+def simulate_strikes(scenario: FeederScenario) -> tuple[Record, tuple[Strike, ...]]:
+    """The record, and every strike of its self-clearing faults in time order."""
     lengths = {table.name: table.length_km for table in scenario.feeder}
     if len(lengths) < len(scenario.feeder):
         raise InputError("two feeders have the same name")
@@ -52,8 +64,10 @@ def simulate_feeders(scenario: FeederScenario) -> Record:
         cuts = {fault.distance_km or 0.0 for fault in scenario.fault if fault.feeder == table.name}
         places |= {(table.name, km): nodes for km, nodes in _add_feeder(circuit, scenario, table, start, cuts).items()}
     faulted = [places[fault.feeder, fault.distance_km or 0.0] if fault.feeder else bus for fault in scenario.fault]
-    for fault, nodes in zip(scenario.fault, faulted, strict=True):
-        parts.add_fault(circuit, nodes, fault)
+    faults = {
+        parts.add_fault(circuit, nodes, fault, _restrike(scenario, fault)): fault
+        for fault, nodes in zip(scenario.fault, faulted, strict=True)
+    }
 
     kind = scenario.fault[0].type if faulted else "AG"
     response = parts.solve(circuit, scenario, probes, [*faulted, bus][0], kind, scenario.recorder.after_ms)
@@ -62,9 +76,20 @@ def simulate_feeders(scenario: FeederScenario) -> Record:
         response = replace(response, steady=adding @ response.steady, deviation=adding @ response.deviation)
     names = [(name, "V") for name in BUS_CHANNELS]
     names += [(str(name), "A") for feeder in network.feeders for name in feeder.channels]
-    return record_response(
+    record = record_response(
         response, names, scenario.name, scenario, scenario.recorder, np.random.default_rng(scenario.seed)
     )
+    zero_s = ((record.trigger_ns or 0) - (record.start_ns or 0)) / 1e9
+    strikes = (Strike(zero_s + time_s, faults[switch]) for time_s, switch in response.strikes)
+    return record, tuple(strike for strike in strikes if strike.time_s <= record.time[-1])
+
+
+def _restrike(scenario: FeederScenario, fault: FaultTable) -> Restrike | None:
+    if not fault.is_self_clearing:
+        return None
+    breakdown_v = (fault.restrike_percent or math.inf) / 100 * parts.peak_phase_voltage(scenario)
+    burn_ms = BURN_MS if fault.duration_ms is None else fault.duration_ms
+    return Restrike(breakdown_v, burn_ms / 1e3, fault.strikes or math.inf)
 
 
 def _section(table: FeederTable, frequency_hz: float) -> Section:

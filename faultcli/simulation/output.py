@@ -15,7 +15,7 @@ from faultcli.grid.parts import End
 from faultcli.records.comtrade.writer import comtrade_files, write_comtrade
 from faultcli.records.csv.writer import write_csv
 from faultcli.records.record import Record
-from faultcli.simulation.feeder_model import scenario_network, simulate_feeders
+from faultcli.simulation.feeder_model import Strike, scenario_network, simulate_strikes
 from faultcli.simulation.line_model import scenario_line, simulate_line
 from faultcli.simulation.scenario import (
     FaultTable,
@@ -71,19 +71,20 @@ def _is_simulated(folder: Path) -> bool:
     return cases.is_file() and read_bytes(cases, MAX_TOML_BYTES).startswith(SIGNATURE.strip().encode())
 
 
-def _recorded_fault(scenario: Scenario, recorder: RecorderTable) -> FaultTable | None:
+def _recorded_fault(scenario: Scenario, recorder: RecorderTable, strikes: tuple[Strike, ...] = ()) -> FaultTable | None:
     """The fault that the record is of: the first from time zero on, or else one that was already burning."""
-    faults = [
-        fault
-        for fault in scenario.fault
-        if fault.type != "load"
-        and (fault.duration_ms is None or fault.at_ms + fault.duration_ms >= -recorder.before_ms)
-    ]
+
+    def is_recorded(fault: FaultTable) -> bool:
+        if fault.is_self_clearing:
+            return any(s.fault is fault and s.time_s + (fault.duration_ms or 0) / 1e3 >= 0 for s in strikes)
+        return fault.duration_ms is None or fault.at_ms + fault.duration_ms >= -recorder.before_ms
+
+    faults = [fault for fault in scenario.fault if fault.type != "load" and is_recorded(fault)]
     return min(faults, key=lambda fault: (fault.at_ms < 0, fault.circuit), default=None)
 
 
 def _feeder_outputs(scenario: FeederScenario) -> _Outputs:
-    record, network = simulate_feeders(scenario), scenario_network(scenario)
+    (record, strikes), network = simulate_strikes(scenario), scenario_network(scenario)
     feeders = [
         {
             "name": feeder.name,
@@ -96,7 +97,7 @@ def _feeder_outputs(scenario: FeederScenario) -> _Outputs:
         for feeder in network.feeders
     ]
     system = {"name": network.name, "frequency_hz": network.frequency_hz, "neutral": network.neutral}
-    fault = _recorded_fault(scenario, scenario.recorder)
+    fault = _recorded_fault(scenario, scenario.recorder, strikes)
     expect: dict[str, Any] = {"status": "no_fault"}
     if fault and fault.type not in ("AG", "BG", "CG"):
         expect = {"status": "undetermined"}

@@ -14,6 +14,7 @@ from faultcli.simulation.circuit import (
     LineConstants,
     Nodes,
     Port,
+    Restrike,
     Switch,
     across,
     balanced,
@@ -99,7 +100,7 @@ def add_pole(
     return circuit.switches[-1]
 
 
-def add_fault(circuit: Circuit, nodes: Nodes, fault: FaultTable) -> None:
+def add_fault(circuit: Circuit, nodes: Nodes, fault: FaultTable, restrike: Restrike | None = None) -> Switch:
     """Each faulted phase reaches a star point through its resistance, and the star point earth through `earth_ohm`."""
     phases = tuple(nodes[k] for k in faulted_phases(fault.type))
     # Between two phases the stated resistance is the whole path, so each leg has half.
@@ -109,10 +110,12 @@ def add_fault(circuit: Circuit, nodes: Nodes, fault: FaultTable) -> None:
     drop = Drop(fault.arc_kv * 1e3, leg, final, (fault.change_ms or math.inf) / 1e3)
     to_star = 1 / (len(phases) + (0 if "G" not in fault.type else leg / max(fault.earth_ohm, 1e-9 * leg)))
     start_s = fault.at_ms / 1e3
-    opens_s = () if fault.duration_ms is None else (start_s + fault.duration_ms / 1e3,)
+    opens_s = () if restrike or fault.duration_ms is None else (start_s + fault.duration_ms / 1e3,)
     g = (np.eye(len(phases)) - to_star) / leg
     is_fixed = not fault.arc_kv and final == leg
-    circuit.switches.append(Switch(across(phases), g, False, (start_s,), opens_s, None if is_fixed else drop))
+    switch = Switch(across(phases), g, False, (start_s,), opens_s, None if is_fixed else drop, restrike=restrike)
+    circuit.switches.append(switch)
+    return switch
 
 
 def faulted_phases(fault_type: str) -> list[int]:

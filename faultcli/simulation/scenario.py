@@ -31,6 +31,12 @@ class FaultTable(Table, kw_only=True):
     change_ms: Annotated[float, Meta(gt=0, le=100_000)] | None = None
     at_ms: Annotated[float, Meta(ge=-10_000, le=10_000)] = 0.0
     duration_ms: Milliseconds | None = None
+    restrike_percent: Annotated[float, Meta(ge=5, le=400)] | None = None
+    strikes: Annotated[int, Meta(ge=1, le=10_000)] | None = None
+
+    @property
+    def is_self_clearing(self) -> bool:
+        return self.restrike_percent is not None or self.strikes is not None
 
 
 class RecorderTable(Table):
@@ -156,6 +162,12 @@ def parse_scenario(data: dict[str, Any], path: Path) -> LineScenario | FeederSce
             raise InputError(f"{path}: fault {number}: give final_resistance_ohm and change_ms together")
         if "feeder" in data and (fault.branch or fault.circuit != 1):
             raise InputError(f"{path}: fault {number}: branch and circuit are for a line, not for feeders")
+        if fault.is_self_clearing and ("feeder" not in data or fault.type not in ("AG", "BG", "CG")):
+            raise InputError(
+                f"{path}: fault {number}: restrike_percent and strikes are for an AG, BG or CG fault among feeders"
+            )
+        if (fault.strikes or 1) > 1 and fault.restrike_percent is None:
+            raise InputError(f"{path}: fault {number}: more than one strike needs restrike_percent")
     if "feeder" in data:
         return validate(data, FeederScenario, path)
 

@@ -1,5 +1,6 @@
 """Stepping a circuit through time, from its exact steady state before the first switching."""
 
+from bisect import insort
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,7 @@ class Response:
     step_s: float
     omega: float
     first_step: int = 0  # negative when a fault begins before t = 0
+    strikes: tuple[tuple[float, Switch], ...] = ()  # each closing of a restriking switch, with its time [s]
 
     def rows(self, rows: slice) -> "Response":
         return replace(self, steady=self.steady[rows], deviation=self.deviation[rows])
@@ -60,6 +62,8 @@ class Solver:
     def run(self, probes: list[Port | Switch], duration_s: float, phase: float) -> Response:
         """Simulate with every source advanced by `phase` radians."""
         step_s, switches = self._circuit.step_s, self._circuit.switches
+        arcs = {k: switch.restrike for k, switch in enumerate(switches) if switch.restrike}
+        probes = [*probes, *(switches[k].port for k in arcs)]
         orders = sorted(
             (round(time / step_s), k, closing)
             for k, switch in enumerate(switches)
@@ -84,6 +88,10 @@ class Solver:
         flat, newer = ring.reshape(-1), np.arange(size) - self._whole * size
         probed = size + len(steady)
         axes = probed + len(switches)
+        wanted = len(steady) - len(arcs)
+        arc_voltage = {k: size + wanted + row for row, k in enumerate(arcs)}
+        struck: list[tuple[int, int]] = []  # step and switch
+        recovering: set[int] = set()  # arcs that are out, and may strike again
         for n in range(steps):
             while orders and orders[0][0] <= first + n:
                 _, k, closing = orders.pop(0)
@@ -91,6 +99,9 @@ class Solver:
                     trigger = switches[k].fired_by
                     closed[k] = trigger is None or (legs is not None and trigger in legs.conducted)
                     advance = self._stepper(probes, closed, legs)
+                    if k in arcs:
+                        struck.append((first + n, k))
+                        insort(orders, (first + n + max(1, round(arcs[k].burn_s / step_s)), k, False))
                 else:
                     opening[k] = np.nan
             at = newer + n % depth * size  # negative indexes wrap round the ring
@@ -98,11 +109,17 @@ class Solver:
             state[:size] = recent + self._fraction * (flat[at - size] - recent)
             state[size : size + 2] = drive[n]
             output = advance(n, state)
+            for k in list(recovering):
+                if abs(output[arc_voltage[k]]) >= arcs[k].breakdown_v:
+                    recovering.remove(k)
+                    insort(orders, (first + n + 1, k, True))
             for k, last in list(opening.items()):
                 opening[k] = current = output[probed + k]
                 if current * last <= 0 or abs(current) < _NO_CURRENT_A:
                     closed[k] = False
                     del opening[k]
+                    if k in arcs and sum(which == k for _, which in struck) < arcs[k].most_strikes:
+                        recovering.add(k)
                     advance = self._stepper(probes, closed, legs)
                     output = advance(n, state)
             ring[n % depth], result[n] = output[:size], output[size:probed]
@@ -111,7 +128,9 @@ class Solver:
                 source = control.step(voltage, turn.item(depth + n), turn.item(depth + n + 1))
                 state[-2], state[-1] = source.real, source.imag
         sinusoid = (steady[:, None] * turn[depth:-1]).real
-        return Response(steady * np.exp(1j * phase), result.T - sinusoid, step_s, self._omega, first)
+        strikes = tuple((step * step_s, switches[k]) for step, k in struck)
+        response = Response(steady * np.exp(1j * phase), result.T - sinusoid, step_s, self._omega, first, strikes)
+        return response.rows(slice(wanted))
 
     def _matrix(self, port: Port) -> np.ndarray:
         matrix = np.zeros((len(port.weights), self._circuit.node_count + 1))  # the spare last column is earth
