@@ -75,7 +75,7 @@ def _blocks(words: np.ndarray, start: int, size: int, declared: int) -> tuple[li
         if following is None:
             rest = length - last - size
             is_padded = not np.any((words[last + size :] != 0) & (words[last + size :] != 0x1A1A1A1A))
-            is_complete = 0 < declared <= words[last] - words[start] + 1 + sum(count for _, count in blocks)
+            is_complete = 0 < declared <= (last - start) // size + 1 + sum(count for _, count in blocks)
             if rest > size and rest % size and not is_padded and not is_complete and _is_wild(words, last, size):
                 return [*blocks, (start, (last - start) // size)], [*places, last]
             break
