@@ -9,6 +9,7 @@ from msgspec import Meta, structs
 from faultcli.errors import InputError
 from faultcli.events.measurement import FILTERS
 from faultcli.feeders import table as feeder_methods
+from faultcli.files.paths import portable
 from faultcli.files.toml import NonNegative, Table, load_toml
 from faultcli.locators import table as locators
 from faultcli.signals.fault_type import FAULT_TYPES
@@ -57,7 +58,16 @@ def read_cases(path: Path) -> tuple[Case, ...]:
     for number, case in enumerate(cases, 1):
         if problem := _problem(case):
             raise InputError(f"{path}: case {number} ({case.name}): {problem}")
-    return cases
+    return tuple(_with_portable_paths(case, path.parent) for case in cases)
+
+
+def _with_portable_paths(case: Case, folder: Path) -> Case:
+    return structs.replace(
+        case,
+        records=tuple(portable(name, folder) for name in case.records),
+        line=case.line and portable(case.line, folder),
+        network=case.network and portable(case.network, folder),
+    )
 
 
 def baseline_case(row: dict[str, Any], cases_path: Path) -> dict[str, Any] | None:

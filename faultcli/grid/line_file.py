@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from msgspec import Meta, field, structs
 
 from faultcli.errors import InputError
+from faultcli.files.paths import named_in
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
 from faultcli.grid.line import Line, Tap
 from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE, Capacitor, End, Section, Tolerances
@@ -97,12 +98,12 @@ def read_line(path: str | Path) -> Line:
     files, towers, taps = [path], line.towers, list(line.taps)
     warnings = _slips(table, path)
     if table.towers:
-        files.append(path.parent / table.towers)
+        files.append(named_in(path, table.towers))
         towers, doubts = read_towers(files[-1], line.length_km, (line.local.station, line.remote.station))
         warnings += doubts
     for k, (tap, stated) in enumerate(zip(line.taps, table.tap, strict=True)):
         if stated.towers:
-            files.append(path.parent / stated.towers)
+            files.append(named_in(path, stated.towers))
             spur_km = sum(section.length_km for section in tap.sections)
             listed, doubts = read_towers(files[-1], spur_km, (None, tap.end.station))
             warnings += doubts

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from faultcli.files.paths import named_in
 from faultcli.files.toml import read_toml_text
 from faultcli.grid.line import Line
 from faultcli.grid.parts import KM_PER_MILE, End, Section, earth_factor
@@ -26,7 +27,7 @@ def rewritten_line(source: Path, old: Line, new: Line, target: Path) -> str:
         _scale(table, r"at_(km|mi)", new.length_km / old.length_km)
     for table in (document, *document.get("tap", ())):
         if "towers" in table and not os.path.isabs(table["towers"]):
-            table["towers"] = _relative(source.parent / table["towers"].replace("\\", "/"), target.parent)
+            table["towers"] = _relative(named_in(source, table["towers"]), target.parent)
     taps = {table["name"]: table for table in document.get("tap", ())}
     for name, end in new.ends.items():
         if changed := _end_keys(old.ends[name], end):
