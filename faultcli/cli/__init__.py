@@ -10,6 +10,7 @@ import click
 
 from faultcli import __version__
 from faultcli.errors import FaultcliError
+from faultcli.reports.spelling import spell_what_is_lacking
 
 COMMANDS = ("locate", "feeder", "info", "phasors", "plot", "convert", "init", "batch", "check", "calibrate", "simulate")
 INTERRUPTED = 130  # as shells report Ctrl-C
@@ -71,5 +72,5 @@ def run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a name that the console cannot show must not stop the answer
+            spell_what_is_lacking(stream)
     main(prog_name="faultcli")

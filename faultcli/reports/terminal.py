@@ -1,5 +1,6 @@
 """Building blocks for rich output. Every cell is `Text`, so a name from a record is never taken for markup."""
 
+import sys
 from collections.abc import Iterable
 
 from rich import box
@@ -8,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from faultcli.files.text import printable
+from faultcli.reports.spelling import with_symbols_spelt
 from faultcli.reports.wording import Grid
 
 STATUS_STYLES = {
@@ -21,7 +23,11 @@ STATUS_STYLES = {
 
 
 def text(value: object, style: str = "") -> Text:
-    return value if isinstance(value, Text) else Text("" if value is None else printable(str(value)), style=style)
+    """Symbols that the console lacks are spelt out here, before the columns are measured."""
+    if isinstance(value, Text):
+        return value
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return Text("" if value is None else with_symbols_spelt(printable(str(value)), encoding), style=style)
 
 
 def facts(rows: Iterable[tuple[str, object]]) -> Table:
