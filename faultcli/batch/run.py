@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from faultcli.batch.cluster import ClusterError
 from faultcli.batch.discovery import Found, Outside, find_records
 from faultcli.batch.entries import Entry, describe
 from faultcli.batch.pairing import Task, plan
@@ -34,9 +35,22 @@ def plan_batch(folders: Sequence[Path], outside: Outside, settings: Settings, wo
 
 
 def run_batch(tasks: list[Task], settings: Settings, workers: Workers) -> Iterator[list[Row]]:
-    """Each task's rows, in the tasks' order."""
+    """Each task's rows, in the tasks' order.
+
+    If the cluster is lost, one failure lists all the records that are left. The output then ends in good order, and
+    keeps the finished rows in every format.
+    """
     at_once = min(TASKS_AT_ONCE, 1 + len(tasks) // (PARCELS_PER_WORKER * workers.jobs)) if workers.jobs > 1 else 1
-    return workers.map(partial(_run_tasks, settings=settings), tasks, at_once, _died_analysing)
+    done = 0
+    try:
+        for rows in workers.map(partial(_run_tasks, settings=settings), tasks, at_once, _died_analysing):
+            done += 1
+            yield rows
+    except ClusterError as error:
+        left = [path for task in tasks[done:] for path in task.paths]
+        advice = "The finished rows are kept, and --resume goes on from a JSON Lines output"
+        yield [failure(left, f"{error}. Records not analysed: {len(left)}. {advice}")]
+        yield from ([] for _ in tasks[done + 1 :])
 
 
 def _run_tasks(tasks: list[Task], settings: Settings) -> list[list[Row]]:

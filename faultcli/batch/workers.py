@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from faultcli.errors import InputError, UsageError
-
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
+
+    from faultcli.batch.cluster import Cluster
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 AHEAD = 8  # parcels in hand for each worker: enough to keep it busy, and few enough to keep memory flat
-CONNECT_TIMEOUT_S = 10
+MOST_ON_WINDOWS = 61  # it waits on 63 handles at most, and a process pool needs two of them itself
 
 
 class Workers:
@@ -25,26 +25,27 @@ class Workers:
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
         self.jobs, self._scheduler = jobs, scheduler
-        self._client: Any = None
+        if sys.platform == "win32":
+            self.jobs = min(jobs, MOST_ON_WINDOWS)
+        self._cluster: Cluster | None = None
         self._executor: Executor | None = None
 
     def __enter__(self) -> "Workers":
         if self._scheduler:
+            from faultcli.batch.cluster import Cluster
+
+            self._cluster = Cluster(self._scheduler)
             try:
-                from distributed import Client
-            except ImportError:
-                raise UsageError("--scheduler needs Dask; install faultcli with its `cluster` extra") from None
-            try:
-                self._client = Client(self._scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-            except (OSError, ValueError) as error:
-                raise InputError(f"--scheduler {self._scheduler}: cannot connect: {error}") from None
-            self.jobs = max(self.jobs, sum(self._client.nthreads().values()))
+                self.jobs = max(self.jobs, self._cluster.ready_threads())
+            except BaseException:
+                self._cluster.close()
+                raise
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stop()
-        if self._client:
-            self._client.close()
+        if self._cluster:
+            self._cluster.close()
 
     def map(
         self,
@@ -56,7 +57,10 @@ class Workers:
         """Give `function` the items in parcels of `at_once`. `if_lost` gives the result for one whose worker dies."""
         waiting = iter(items)
         parcels = iter(lambda: list(islice(waiting, at_once)), [])
-        if self.jobs == 1 and not self._client:
+        if self._cluster:
+            yield from _on_cluster(self._cluster, function, parcels, AHEAD * self.jobs, if_lost)
+            return
+        if self.jobs == 1:
             yield from chain.from_iterable(map(function, parcels))
             return
         running: deque[tuple[list[Item], Future[list[Result]]]] = deque()
@@ -69,8 +73,6 @@ class Workers:
             parcel, future = running.popleft()
             if not future.exception():
                 yield from future.result()
-            elif self._client:  # Dask has already tried the parcel on other workers
-                yield from self._singly(function, parcel, if_lost) if len(parcel) > 1 else map(if_lost, parcel)
             else:  # a dead process takes its whole pool down, so every unfinished parcel is a suspect
                 suspects = [(parcel, future), *running]
                 running.clear()
@@ -95,9 +97,7 @@ class Workers:
         import multiprocessing
         from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 
-        if self._executor is None and self._client:
-            self._executor = self._client.get_executor(pure=False)
-        elif self._executor is None:
+        if self._executor is None:
             # A forked worker starts with everything imported. Elsewhere than on Linux, forking is not safe.
             context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
             self._executor = ProcessPoolExecutor(self.jobs, context, _follow_parent)
@@ -109,9 +109,30 @@ class Workers:
             return lost
 
     def _stop(self) -> None:
-        if self._executor and not self._client:
+        if self._executor:
             self._executor.shutdown(cancel_futures=True)
         self._executor = None
+
+
+def _on_cluster(
+    cluster: "Cluster",
+    function: Callable[[list[Item]], list[Result]],
+    parcels: Iterator[list[Item]],
+    ahead: int,
+    if_lost: Callable[[Item], Result],
+) -> Iterator[Result]:
+    running: deque[tuple[list[Item], Any]] = deque()
+    while True:
+        running.extend((parcel, cluster.submit(function, parcel)) for parcel in islice(parcels, ahead - len(running)))
+        if not running:
+            return
+        parcel, task = running.popleft()
+        if (results := cluster.result(task)) is not None:
+            yield from results
+        elif len(parcel) > 1:  # find the item that kills its worker by trying each alone
+            yield from _on_cluster(cluster, function, ([item] for item in parcel), 1, if_lost)
+        else:
+            yield if_lost(parcel[0])
 
 
 def usable_cores() -> int:
