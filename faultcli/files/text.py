@@ -49,7 +49,8 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     try:
         return data.decode("utf-8"), None
     except UnicodeDecodeError:
-        guess = _code_page(data[:_SAMPLE_BYTES])
+        sample = data[:_SAMPLE_BYTES]
+        guess = "utf-8" if _is_damaged_utf8(sample) else _code_page(sample)
         return data.decode(guess, "replace"), guess
 
 
@@ -82,6 +83,22 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):  # ASCII in UTF-16 has a zero in every other byte
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Whether the well-formed characters outweigh the stray bytes.
+
+    Code pages form UTF-8 by chance, but seldom a Latin letter or a common sign, and mostly a letter of a rare script.
+    Right beside a stray byte, where they do so most, only a western accent counts.
+    """
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(data)
+    stray = len(re.findall("[\udc80-\udcff]", text))
+    runs = re.findall("[^\x00-\x7f]+", text)
+    text = "".join(re.sub("[^À-ÿ]", "", run) if re.search("[\udc80-\udcff]", run) else run for run in runs)
+    formed = len(text)
+    latin = len(re.findall("[\xa0-\u017f\u0218-\u021b\u03a9\u2013-\u201e]", text))
+    common = len(re.findall("[\u0391-\u045f\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7a3]", text))
+    return formed > 0 and latin + common / 2 + (formed - latin - common) / 4 >= stray
 
 
 def _code_page(data: bytes) -> str:

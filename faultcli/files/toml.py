@@ -17,6 +17,16 @@ from faultcli.files.typed import character_name, parse_ratio, plain_toml
 
 FORMAT_VERSION = 1  # of every file that users store: line, network, scenario, cases and results
 MAX_TOML_BYTES = 16 * 2**20
+MAX_DEPTH = 32  # parts of a key, or tables and lists within each other; our own files need five
+MAX_TABLES = 250_000  # with lists; the parser takes about a kilobyte for each
+MAX_VALUES = 1_000_000
+
+# One that is never closed runs to the end, so that no text is searched twice.
+_STRING_OR_COMMENT = re.compile(
+    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?|#[^\n]*'''
+    r"""|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*'?""",
+    re.DOTALL,
+)
 
 # No quantity of a power system comes near these bounds, and within them no product overflows.
 Positive = Annotated[float, msgspec.Meta(gt=0, le=1e9)]
@@ -33,7 +43,9 @@ T = TypeVar("T", bound=Table)
 
 def read_toml_text(path: Path) -> str:
     text, _ = decode(read_bytes(path, MAX_TOML_BYTES), str(path))
-    return plain_toml(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"))
+    text = plain_toml(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"))
+    _require_modest(text, path)
+    return text
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -43,6 +55,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}{_syntax_hint(text, str(error))}") from None
+    _require_shallow(data, path)
     version = data.pop("format_version", FORMAT_VERSION)
     if isinstance(version, str) and re.fullmatch(r"\s*[0-9]{1,6}(\.0)?\s*", version):
         raise InputError(
@@ -91,6 +104,31 @@ def toml_value(value: object) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml_value, value)) + "]"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _require_modest(text: str, path: Path) -> None:
+    """Refuse what would swamp the parser, whose memory grows with the square of a key's parts."""
+    bare = _STRING_OR_COMMENT.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
+    bare = bare.replace(" ", "").replace("\t", "")
+    if long := re.search(rf"(?<![\w.-])(?:[\w-]++\.){{{MAX_DEPTH}}}", bare):
+        line = bare.count("\n", 0, long.start()) + 1
+        raise InputError(f"{path}: line {line}: a key's dotted parts are over the limit of {MAX_DEPTH}; shorten it")
+    if bare.count("=") + bare.count(",") > MAX_VALUES:
+        raise InputError(f"{path}: its values are over the limit of {MAX_VALUES:,}; split the file")
+    tables = bare.count("[") - bare.count("[[") + bare.count("{")
+    if tables <= MAX_TABLES:  # each dot in a key or a table's name makes a table too
+        tables += "".join(re.findall(r"(?m)^\[+[\w.-]++|(?<![\w.-])[\w.-]++(?==)", bare)).count(".")
+    if tables > MAX_TABLES:
+        raise InputError(f"{path}: its tables and lists are over the limit of {MAX_TABLES:,}; split the file")
+
+
+def _require_shallow(data: dict[str, Any], path: Path) -> None:
+    level: list[Any] = [data]
+    for _ in range(MAX_DEPTH + 1):
+        items = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
+        level = [item for item in items if isinstance(item, dict | list)]
+    if level:
+        raise InputError(f"{path}: its tables and lists nest over the limit of {MAX_DEPTH} deep; flatten them")
 
 
 def _with_ratios(value: Any, where: str) -> Any:

@@ -12,8 +12,9 @@ from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode, split_lines
 from faultcli.records.comtrade.reader import encoding_notices
 from faultcli.records.csv.reader import read_csv
-from faultcli.records.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES, require_within_limits
+from faultcli.records.limits import MAX_TEXT_BYTES, require_within_limits
 from faultcli.records.record import Record
+from faultcli.records.sizing import read_data
 
 
 def is_channel_list(path: Path) -> bool:
@@ -86,7 +87,7 @@ def _phase(name: str) -> str:
 
 
 def _read_part(path: Path, encoding: str | None) -> Record:
-    text = decode(read_bytes(path, MAX_DATA_BYTES), str(path), encoding)[0]
+    text = decode(read_data(path, encoding), str(path), encoding)[0]
     first = re.search(r"(?m)^[ \t]*[-+.0-9][-+.0-9Ee]*(?:[ \t,]+[-+.0-9][-+.0-9Ee]*)+[ \t,]*\r?$", text)
     if first is None:
         raise InputError(f"{path}: holds no rows of a time and samples")

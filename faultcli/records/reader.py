@@ -10,8 +10,9 @@ from faultcli.records.cev.reader import read_cev
 from faultcli.records.clock import NS_PER_S
 from faultcli.records.comtrade.cfg import Config, parse_cfg
 from faultcli.records.comtrade.reader import read_cff, read_comtrade
-from faultcli.records.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES
+from faultcli.records.limits import MAX_TEXT_BYTES
 from faultcli.records.record import Record
+from faultcli.records.sizing import read_data
 
 ARCHIVE_SUFFIXES = (".zip", ".zic")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -32,14 +33,14 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
             return read_pscad(path, encoding)
     if suffix in (".cfg", ".dat", ".hdr", ".inf"):
         return _read_pair(path, encoding)
-    data = read_bytes(path, MAX_DATA_BYTES)
+    data = read_bytes(path, MAX_TEXT_BYTES) if suffix == ".cev" else read_data(path, encoding)
     if not data:
         raise InputError(f"{path}: is empty")
     files = {suffix: data}
     if suffix in ARCHIVE_SUFFIXES:
         from faultcli.records.archive import unzip_record
 
-        files = unzip_record(data, str(path))
+        files = unzip_record(data, str(path), encoding)
     elif suffix not in (".cff", ".cev", *TABLE_SUFFIXES):
         raise InputError(
             f"{path}: is not a record by its name; faultcli reads .cfg, .dat, .cff, .cev, .out, .zip, .zic and .csv"
@@ -89,9 +90,8 @@ def _read_pair(path: Path, encoding: str | None) -> Record:
         header = read_bytes(hdr, MAX_TEXT_BYTES) if hdr else b""
     except InputError:
         header = b""  # only free text is lost
-    record = read_comtrade(
-        read_bytes(cfg, MAX_TEXT_BYTES), read_bytes(dat, MAX_DATA_BYTES), header, str(cfg), str(dat), encoding
-    )
+    config = read_bytes(cfg, MAX_TEXT_BYTES)
+    record = read_comtrade(config, read_data(dat, encoding, config), header, str(cfg), str(dat), encoding)
     return replace(record, files=(cfg, dat, hdr) if hdr else (cfg, dat))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from faultcli.errors import InputError
 from faultcli.files.text import decode, split_lines
+from faultcli.records.limits import require_few_lines
 
 _FRAMING = "\x00\x02\x03\x11\x13\x1a"  # STX and ETX, and what serial links and their file transfers pad with
 _CHECKSUM = re.compile(r'(.*,) *"([0-9A-Fa-f]{4})" *', re.DOTALL)
@@ -22,6 +23,7 @@ class Row:
 def split_report(data: bytes, source: str, encoding: str | None) -> tuple[list[Row], str]:
     """The lines before the settings, and the settings' text."""
     text, _ = decode(data, source, encoding)
+    require_few_lines(text, source)
     text = "\n".join(line.strip(_FRAMING) for line in split_lines(text))
     body, *rest = _SETTINGS.split(text, maxsplit=1)
     settings = re.split(r'"?,"[0-9A-Fa-f]{4}"[ \n=>]*\Z', "".join(rest))[0].strip().removeprefix('"')

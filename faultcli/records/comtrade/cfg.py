@@ -16,7 +16,7 @@ from faultcli.errors import InputError
 from faultcli.files.text import split_lines
 from faultcli.notices import Notice
 from faultcli.records import clock
-from faultcli.records.limits import MAX_ANALOG_CHANNELS, MAX_DIGITAL_CHANNELS
+from faultcli.records.limits import MAX_ANALOG_CHANNELS, MAX_DIGITAL_CHANNELS, require_few_lines
 from faultcli.records.record import DigitalDetail
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
@@ -91,6 +91,7 @@ class _Lines:
 
 
 def parse_cfg(text: str, source: str) -> Config:
+    require_few_lines(text, source)
     lines = _Lines(text, source)
     station, device, revision = _identity(lines)
     analog_count, digital_count = _counts(lines)

@@ -83,11 +83,15 @@ def _usable(stamps: np.ndarray) -> bool:
     return bool(np.isfinite(ends).all() and (ends != _NO_STAMP).all() and (len(stamps) == 1 or np.ptp(ends) > 0))
 
 
-def _binary_rows(data: bytes | memoryview, config: Config, source: str) -> Rows:
+def binary_row(config: Config) -> np.dtype:
     status_bytes = 2 * -(-len(config.digital_names) // 16)
     fields = [] if config.bare_rows else [("number", "<u4", ()), ("stamp", "<u4", ())]
     values = [("analog", _BINARY_TYPES[config.data_type], (len(config.analog),)), ("digital", "u1", (status_bytes,))]
-    row = np.dtype([*fields, *values])
+    return np.dtype([*fields, *values])
+
+
+def _binary_rows(data: bytes | memoryview, config: Config, source: str) -> Rows:
+    row = binary_row(config)
     count, spare = divmod(len(data), row.itemsize)
     require_within_limits(source, count, len(config.analog))
     rows = np.frombuffer(data, row, count)

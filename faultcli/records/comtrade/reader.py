@@ -15,6 +15,7 @@ from faultcli.records.limits import MAX_TEXT_BYTES
 from faultcli.records.record import Channel, Record
 from faultcli.records.timebase import build_timebase
 
+CFF_HEAD_BYTES = 3 * MAX_TEXT_BYTES  # the CFG, INF and HDR before the samples
 _GAP = rb"(?:[ \t:]|\xc2?\xa0)*"  # with no-break spaces
 _CFF_MARKER = re.compile(
     rb"(?i)(?<![^\r\n])(?:\xef\xbb\xbf)?%b-+%bfile%btype%b(CFG|INF|HDR|DAT)\b([^\r\n]*)(?:\r\n|\r|\n)" % ((_GAP,) * 4)
@@ -63,11 +64,16 @@ def read_comtrade(
 
 
 def read_cff(data: bytes, source: str, encoding: str | None) -> Record:
-    """A CFF is the other files one after another, each under a marker line, with the samples last."""
     if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
         data, encoding = decode(data, source)[0].encode(), None
+    cfg, header, dat = split_cff(data, source)
+    return read_comtrade(cfg, dat, header, source, source, encoding)
+
+
+def split_cff(data: bytes, source: str) -> tuple[bytes, bytes, memoryview]:
+    """The CFG, HDR and DAT. A CFF holds them one after another, each under a marker line, with the samples last."""
     markers = []
-    for marker in _CFF_MARKER.finditer(data, 0, 3 * MAX_TEXT_BYTES):
+    for marker in _CFF_MARKER.finditer(data, 0, CFF_HEAD_BYTES):
         markers.append(marker)
         if marker[1].upper() == b"DAT":
             break
@@ -80,11 +86,13 @@ def read_cff(data: bytes, source: str, encoding: str | None) -> Record:
     size = re.search(rb"(?i)(?:BINARY|FLOAT)\w*\s*:\s*([0-9]{1,12})", markers[-1][2])
     if size and not bytes(dat[int(size[1]) :][:4096]).strip():
         dat = dat[: int(size[1])]
-    return read_comtrade(bytes(parts[b"CFG"]), dat, bytes(parts.get(b"HDR", b"")), source, source, encoding)
+    return bytes(parts[b"CFG"]), bytes(parts.get(b"HDR", b"")), dat
 
 
 def encoding_notices(source: str, guessed: str | None) -> list[Notice]:
     message = f"{source}: is not UTF-8, and was read as {guessed}; if names look wrong, pass --encoding"
+    if guessed == "utf-8":
+        message = f"{source}: is UTF-8 with stray bytes, each shown as \ufffd; if names look wrong, pass --encoding"
     return [Notice("encoding_guessed", message)] if guessed else []
 
 
