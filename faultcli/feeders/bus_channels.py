@@ -1,10 +1,11 @@
-"""A bus's voltage and its feeders' currents, from the network file or from the channels' names."""
+"""A bus's voltage and its feeders' currents, from the network file or from the channels themselves."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.feeders.residuals import Currents, Match, are_numbered_apart, match_residuals
 from faultcli.grid.network import Feeder, Network
 from faultcli.grid.parts import ChannelName
 from faultcli.notices import Notice
@@ -12,7 +13,7 @@ from faultcli.records.naming import find_triples, plain_name, quantity_of, resid
 from faultcli.records.record import Record
 from faultcli.records.sampling import Input, segments
 from faultcli.records.terminal import no_waveform
-from faultcli.records.units import Quantity
+from faultcli.records.units import Quantity, stated_ratio
 from faultcli.records.wiring import resolve_phases
 from faultcli.signals.waveforms import Waveforms
 
@@ -27,30 +28,93 @@ class BusWaveforms:
     phases: Waveforms | None
 
 
+@dataclass(frozen=True)
+class _InferredNetwork(Network):
+    repairs: tuple[Notice, ...] = ()  # of residual channels, which `bus_waveforms` reports with its own
+
+
 def infer_network(record: Record) -> tuple[Network, tuple[Notice, ...]]:
-    """The network that the channels' names describe, where they leave no doubt."""
-    feeders = named_feeders(record)
+    """The network that the channels describe, where they leave no doubt, and a notice of any current left out."""
+    sets, matches = _matched_currents(record)
+    doubtful = [match for match in matches if _is_reversed_or_faulted(match, sets)]
+    sets = [item for item in sets if item not in [match.residual for match in doubtful]]
+    feeders, repairs = [], []
+    for feeder, match in _grouped(sets, matches):
+        corrected, notices = _as_the_phases_read(record, feeder, match) if match else (feeder, [])
+        feeders.append(corrected)
+        repairs += notices
     if not feeders:
         raise InputError(f"{record.source}: no feeder currents found by name; {_WRITE_A_FILE}")
     names = [feeder.name for feeder in feeders]
     if len(set(names)) < len(names):
         raise InputError(f"{record.source}: the currents' names do not tell the feeders apart; {_WRITE_A_FILE}")
-    known = {number for _, numbers in _sets(record, "current") for number in numbers}
+    known = {number for item in sets for number in item.numbers}
     unused = [c.name for n, c in enumerate(record.analog, 1) if n not in known and quantity_of(c) == "current"]
     message = f"{', '.join(unused[:6])} fit no feeder by name, and are left out; a network file can name them"
-    return Network(tuple(feeders), name=record.station), (Notice("channels_unused", message),) if unused else ()
+    if doubtful:
+        message += f". The residual current may be another feeder's, or that of {names[0]} reversed"
+    network = _InferredNetwork(tuple(feeders), name=record.station, repairs=tuple(repairs))
+    return network, (Notice("channels_unused", message),) if unused else ()
 
 
 def named_feeders(record: Record) -> list[Feeder]:
-    """Each name's residual channel, which is the more exact, or else its three phases."""
-    found: list[Feeder] = []
-    for label, numbers in _sets(record, "current"):
-        twin = next((k for k, f in enumerate(found) if len(f.channels) != len(numbers) and _same(f.name, label)), None)
-        if twin is None:
-            found.append(Feeder(label or "feeder", numbers))
+    """Each feeder's residual channel, which is the more exact, if it needs no correction; or else its three phases."""
+    return [
+        replace(feeder, channels=match.phases.numbers) if match and (match.gain < 0 or match.has_ratio) else feeder
+        for feeder, match in _grouped(*_matched_currents(record))
+    ]
+
+
+def _matched_currents(record: Record) -> tuple[list[Currents], list[Match]]:
+    sets = [Currents(label, tuple(map(int, numbers))) for label, numbers in _sets(record, "current")]
+    voltages = next(iter(bus_voltages(record)), ())
+    return sets, match_residuals(record, sets, tuple(map(int, voltages)))
+
+
+def _is_reversed_or_faulted(match: Match, sets: list[Currents]) -> bool:
+    """One relay's reversed residual looks just like a second feeder with the fault, so it must not be named as one."""
+    return (
+        len(sets) == 2 and match.gain < 0 and not match.is_proven and not are_numbered_apart(*(s.label for s in sets))
+    )
+
+
+def _grouped(sets: list[Currents], matches: list[Match]) -> list[tuple[Feeder, Match | None]]:
+    """The feeders, each with the match of its residual channel to its phases if there is one."""
+    proven = [match for match in matches if match.is_proven]
+    found: list[tuple[Feeder, Match | None]] = []
+    for item in sets:
+        if any(match.residual == item for match in proven):
+            continue
+        label, numbers = item.label, item.numbers
+        twins = (
+            k for k, (f, m) in enumerate(found) if not m and len(f.channels) != len(numbers) and _same(f.name, label)
+        )
+        twin = next(twins, None)
+        if own := [match for match in proven if match.phases == item]:
+            best = max(own, key=lambda match: (not match.is_computed, match.correlation))
+            found.append((Feeder(label or "feeder", best.residual.numbers), best))
+        elif twin is None:
+            found.append((Feeder(label or "feeder", numbers), None))
         elif len(numbers) == 1:
-            found[twin] = replace(found[twin], channels=numbers)
-    return found
+            found[twin] = replace(found[twin][0], channels=numbers), None
+    # A further residual channel under a matched feeder's name, such as a spare input, is no feeder of its own.
+    matched = [feeder.name for feeder, match in found if match]
+    return [(f, m) for f, m in found if m or len(f.channels) == 3 or not any(_same(name, f.name) for name in matched)]
+
+
+def _as_the_phases_read(record: Record, feeder: Feeder, match: Match) -> tuple[Feeder, list[Notice]]:
+    """Load proves the phase CTs' wiring every day, and only an earth fault the residual's, so the phases rule."""
+    (number,) = match.residual.numbers
+    channel, notices = record.analog[number - 1], []
+    if match.gain < 0:
+        feeder = replace(feeder, channels=(f"-{number}",))
+        message = f"{channel.name} is reversed against the sum of the phases of {feeder.name}; corrected"
+        notices.append(Notice("ct_reversed", message))
+    if match.has_ratio:
+        feeder = replace(feeder, ct_ratio=(stated_ratio(channel, "current") or 1) / abs(match.gain))
+        message = f"{channel.name} reads {abs(match.gain):.3g} times the sum of the phases of {feeder.name}; corrected"
+        notices.append(Notice("ct_ratio", message))
+    return feeder, notices
 
 
 def bus_voltages(record: Record) -> list[tuple[ChannelName, ...]]:
@@ -77,6 +141,8 @@ def bus_waveforms(record: Record, network: Network) -> tuple[list[BusWaveforms],
     found, repairs = segments(record, inputs)
     if not found:
         raise no_waveform(record)
+    if isinstance(network, _InferredNetwork):
+        repairs += network.repairs
     count = len(channels)
     return [
         BusWaveforms(
