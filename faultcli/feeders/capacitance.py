@@ -26,6 +26,8 @@ OSCILLATING_SHARE = 0.1  # of the current's peak: under it, the fault's resistan
 
 
 def capacitance(fault: EarthFault) -> Finding:
+    if fault.noise_a is not None:
+        raise UndeterminedError("it needs the first strike, and the record begins after that")
     if fault.rate_hz < LOWEST_RATE_HZ:
         raise UndeterminedError(
             f"the record is sampled at {fault.rate_hz:.0f} Hz, and it needs {LOWEST_RATE_HZ:.0f} Hz"

@@ -47,17 +47,21 @@ def charge_voltage(fault: EarthFault) -> Finding:
         )
     found = curves(fault)
     basis = admittance_basis(fault, found.voltage)
+    lossy = slice(1, min(3, basis.shape[1] - 2))  # the resistor's column, and the coil's
+    if fault.noise_a is not None:
+        angle = 2 * np.pi / per_cycle * np.arange(len(basis))
+        basis = np.column_stack([basis, np.cos(angle), np.sin(angle)])  # the standing unbalance
     estimator = np.linalg.pinv(basis)
     coefficients = found.charges @ estimator.T
     residual = np.sqrt(np.mean((found.charges - coefficients @ basis.T) ** 2, axis=1))
     # Integrated noise wanders so slowly that the fit absorbs it. The pre-fault samples show its size instead.
-    noise = STANDING_FIT_ERROR * fault.currents[:, : fault.inception].std(axis=1) / fault.rate_hz
+    noise_a = fault.currents[:, : fault.inception].std(axis=1) if fault.noise_a is None else fault.noise_a
+    noise = STANDING_FIT_ERROR * noise_a / fault.rate_hz
     sigmas = np.hypot(
         np.outer(residual, np.linalg.norm(estimator, axis=1)) * np.sqrt(per_cycle / INDEPENDENT_PER_CYCLE),
         np.outer(noise, np.linalg.norm(np.cumsum(estimator, axis=1), axis=1)),
     )
     farads, sigma = (values[:, 0] / np.abs(found.voltage).max() for values in (coefficients, sigmas))
-    lossy = slice(1, min(3, basis.shape[1] - 2))  # the resistor's column, and the coil's
     stands_out = (
         np.abs(coefficients[:, lossy]) > NEUTRAL_SHARE * np.abs(coefficients[:, 0]).max() + CLEAR * sigmas[:, lossy]
     )

@@ -24,6 +24,8 @@ class EarthFault:
     currents: np.ndarray  # i0 [A] by feeder
     inception: int  # the last sample before the fault
     threshold: float = K_THRESHOLD
+    # Given for a later strike, which has no quiet cycle to show the noise or to take the standing unbalance from.
+    noise_a: np.ndarray | None = None
 
     @property
     def per_cycle(self) -> float:

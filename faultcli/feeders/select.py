@@ -6,7 +6,9 @@ from faultcli.errors import UndeterminedError, UsageError
 from faultcli.events.detection import power_frequency
 from faultcli.feeders.bus_channels import BusWaveforms, bus_waveforms, infer_network
 from faultcli.feeders.earth_fault import K_THRESHOLD, EarthFault, Finding
-from faultcli.feeders.selection import FeederEvidence, Selection, SelectorResult
+from faultcli.feeders.restriking import Reading, peak_current_a, read_strikes, vote
+from faultcli.feeders.selection import FeederEvidence, Selection, SelectorResult, Strike
+from faultcli.feeders.strikes import nature
 from faultcli.feeders.table import METHODS, SELECTORS
 from faultcli.feeders.zero_mode import SHORTEST_RECORD_CYCLES, Detection, detect
 from faultcli.grid.network import Network
@@ -14,6 +16,7 @@ from faultcli.notices import Notice
 from faultcli.records.record import Record
 
 LEANING = 1.5  # standard deviations: too few to name a feeder alone, but enough to bear the other method out
+_EARLIER = Notice("began_before_record", "the neutral is already displaced, so the first strike came before the record")
 
 
 def select_feeder(
@@ -46,11 +49,14 @@ def select_feeder(
 
     findings = {name: _run(name, detection.fault) for name in ([named] if named else SELECTORS)}
     chosen, finding = (named, findings[named]) if named else _weigh(findings)
+    readings = _readings(detection, finding)
+    if len(readings) > 1 and chosen == "charge-voltage":
+        finding = vote(finding, readings)
     if finding.status == "bus" and unused:
         finding = replace(
             finding, status="undetermined", reason="the named feeders are healthy, but some currents are unnamed"
         )
-    figures = {key: values for item in findings.values() for key, values in item.evidence.items()}
+    figures = {key: values for item in (*findings.values(), finding) for key, values in item.evidence.items()}
     feeders = [
         replace(feeder, verdict=finding.verdicts[k], **{key: float(values[k]) for key, values in figures.items()})  # type: ignore[arg-type]
         for k, feeder in enumerate(stated)
@@ -65,13 +71,15 @@ def select_feeder(
         phase=detection.phase,
         direction={"feeder": "forward", "bus": "reverse"}.get(answer.status) if single else None,  # type: ignore[arg-type]
         method=chosen,
-        inception_s=detection.inception_s,
-        inception_time=record.clock_time(detection.inception_s),
+        inception_s=None if detection.began_earlier else detection.inception_s,
+        inception_time=None if detection.began_earlier else record.clock_time(detection.inception_s),
+        nature=nature(detection.zero_mode, nominal_hz, [r.sample for r in readings], detection.began_earlier),
+        strikes=tuple(_strike(reading, detection, record) for reading in readings),
         displacement_percent=detection.displacement and 100 * detection.displacement,
         main_frequency_hz=next((item.main_frequency_hz for item in findings.values() if item.main_frequency_hz), None),
         feeders=tuple(feeders),
         estimates=tuple(estimates.values()),
-        warnings=(*notices, *finding.warnings),
+        warnings=(*notices, *finding.warnings, *[_EARLIER] * detection.began_earlier),
         _evidence=detection,
     )
 
@@ -80,6 +88,21 @@ def _first_fault(buses: list[BusWaveforms], network: Network, nominal_hz: float,
     shortest_s = SHORTEST_RECORD_CYCLES / nominal_hz
     usable = [bus for bus in buses if bus.zero_mode.count > shortest_s * bus.zero_mode.rate_hz] or buses
     return next(filter(None, (detect(bus, network, nominal_hz, threshold) for bus in usable)), None)
+
+
+def _readings(detection: Detection, finding: Finding) -> list[Reading]:
+    """The strike at the inception has been read already, with the quiet cycles before it."""
+    fault, strikes = detection.fault, detection.strikes
+    known = [Reading(*strikes[0], finding)] if fault.noise_a is None else []
+    return known + read_strikes(detection.zero_mode, strikes[len(known) :], fault.network, fault.frequency_hz)
+
+
+def _strike(reading: Reading, detection: Detection, record: Record) -> Strike:
+    zero, fault = detection.zero_mode, detection.fault
+    time_s = zero.start_s + (reading.sample + 0.5) / zero.rate_hz
+    number = reading.finding.feeder if reading.finding else None
+    feeder = None if number is None else fault.network.feeders[number].name
+    return Strike(time_s, record.clock_time(time_s), peak_current_a(zero, reading, fault.frequency_hz), feeder)
 
 
 def _run(method: str, fault: EarthFault) -> Finding:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from faultcli.feeders.strikes import Nature
 from faultcli.notices import Notice
 
 FeederStatus = Literal["feeder", "bus", "no_fault", "undetermined"]
@@ -32,6 +33,14 @@ class SelectorResult:
 
 
 @dataclass(frozen=True)
+class Strike:
+    time_s: float
+    time: str | None
+    peak_current_a: float  # of the residual current
+    feeder: str | None  # by this strike alone; None for the bus, or if it does not show
+
+
+@dataclass(frozen=True)
 class Selection:
     """Which feeder has the earth fault, or why that is not known."""
 
@@ -50,4 +59,6 @@ class Selection:
     feeders: tuple[FeederEvidence, ...] = ()
     estimates: tuple[SelectorResult, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    nature: Nature | None = None
+    strikes: tuple[Strike, ...] = ()
     _evidence: Any = field(default=None, repr=False, compare=False)  # what the pictures draw

@@ -10,6 +10,8 @@ from faultcli.events.detection import FEWEST_SAMPLES_PER_CYCLE, FREQUENCY_CYCLES
 from faultcli.feeders.bus_channels import BusWaveforms
 from faultcli.feeders.charge_voltage import admittance_basis
 from faultcli.feeders.earth_fault import CLEAR, EarthFault
+from faultcli.feeders.restriking import around, collapsed_phase
+from faultcli.feeders.strikes import APART_CYCLES, find_strikes, noise_of
 from faultcli.grid.network import Network
 from faultcli.signals.frequency import measure_frequency
 from faultcli.signals.phasors import steady
@@ -27,6 +29,8 @@ STANDING_DRIFT = 0.1  # of a standing unbalance in one cycle: 2π·Δf/f, at 0.8
 RESIDUAL_ONLY_MARGIN = 5.0  # times the noise's limit, where no phase voltage gives the displacement a scale
 SHORTEST_RECORD_CYCLES = 1.4  # one before the fault, and the first transient
 SHORT_CIRCUIT_SAG = 0.15  # of a line-to-line voltage, which an earth fault leaves alone
+SMALLEST_STRIKE = 0.05  # of the phase voltage: an arc needs more than that to strike
+EARLIER_STRIKE = 0.2  # of the largest v0: a standing unbalance is kept below that
 BEFORE_CYCLES, AFTER_CYCLES = 3.0, 4.0
 PHASE_WINDOW_CYCLES = (2.0, 0.35)
 COLLAPSED_PHASE = 0.4  # of the next phase's voltage: so low a phase is the faulted one, whatever the arc does
@@ -40,6 +44,13 @@ class Detection:
     inception_s: float  # on the record's axis
     phase: str | None
     displacement: float | None  # the largest v0, over the phase voltage
+    zero_mode: Waveforms  # all of it, as recorded
+    strikes: list[tuple[int, float]]  # the last sample of that before each, and its step in v0 [V]
+    began_earlier: bool = False  # than the record. `fault` is then the largest strike
+
+
+class _NoQuietCycleError(UndeterminedError):
+    """The fault's inception cannot be read, though a later strike may be."""
 
 
 def detect(bus: BusWaveforms, network: Network, nominal_hz: float, threshold: float) -> Detection | None:
@@ -51,17 +62,56 @@ def detect(bus: BusWaveforms, network: Network, nominal_hz: float, threshold: fl
         raise UndeterminedError(
             "the record needs an unbroken cycle of 8 or more samples before the fault, and half a cycle in it"
         )
-    first_cycle = round(per_cycle)
-    peak_v, frequency_hz = None, nominal_hz
-    if phases:
-        between = Waveforms(line_to_line(phases.values.T).T, phases.rate_hz, phases.start_s)
-        peak_v = math.sqrt(2 / 3) * float(between.values[:, :first_cycle].std(axis=1).mean())
-        if zero.values[0, : first_cycle // 2].std() > CERTAIN_DISPLACEMENT * peak_v / 2:
-            raise UndeterminedError(
-                "the record starts with the neutral already displaced: by the fault, or by a dead VT"
-            )
+    between = phases and Waveforms(line_to_line(phases.values.T).T, phases.rate_hz, phases.start_s)
+    peak_v = math.sqrt(2 / 3) * float(between.values[:, : round(per_cycle)].std(axis=1).mean()) if between else None
+    strikes = find_strikes(zero, nominal_hz)
+    standing_v = float(np.abs(zero.values[0, : round(per_cycle / 2)]).max())
+    least_v = SMALLEST_STRIKE * peak_v if peak_v else RESIDUAL_ONLY_MARGIN * STANDING_DRIFT * standing_v
+    strikes = [strike for strike in strikes if strike[1] > least_v]
+    try:
+        if strikes and strikes[0][0] < per_cycle:
+            raise _NoQuietCycleError("the record has less than one cycle before the fault")
+        return _from_inception(zero, phases, between, peak_v, strikes, network, nominal_hz, threshold)
+    except _NoQuietCycleError:
+        if not strikes:
+            raise
+    sample = max(strikes, key=lambda strike: strike[1] * (zero.count - strike[0] > per_cycle / 2))[0]
+    if between:
+        _refuse_short_circuit(between, nominal_hz, zero.start_s + sample / zero.rate_hz)
+    return Detection(
+        around(zero, sample, network, nominal_hz, noise_of(zero.values[1:])),
+        zero.start_s + (strikes[0][0] + 0.5) / zero.rate_hz,
+        collapsed_phase(phases, [strike[0] for strike in strikes], nominal_hz) if phases else None,
+        float(np.abs(zero.values[0]).max()) / peak_v if peak_v else None,
+        zero,
+        strikes,
+        began_earlier=_is_displaced(zero, strikes[0][0]),
+    )
+
+
+def _is_displaced(zero: Waveforms, sample: int) -> bool:
+    """Whether an earlier strike has left its mark on v0 before this sample."""
+    return bool(np.abs(zero.values[0, : max(sample, 1)]).max() > EARLIER_STRIKE * np.abs(zero.values[0]).max())
+
+
+def _from_inception(
+    zero: Waveforms,
+    phases: Waveforms | None,
+    between: Waveforms | None,
+    peak_v: float | None,
+    strikes: list[tuple[int, float]],
+    network: Network,
+    nominal_hz: float,
+    threshold: float,
+) -> Detection | None:
+    per_cycle, frequency_hz = zero.rate_hz / nominal_hz, nominal_hz
+    is_displaced = peak_v and zero.values[0, : round(per_cycle) // 2].std() > CERTAIN_DISPLACEMENT * peak_v / 2
+    if is_displaced or (strikes and _is_displaced(zero, round(0.9 * per_cycle))):
+        raise _NoQuietCycleError(
+            "the record starts with the neutral already displaced, by the fault or by a dead VT, and holds no strike"
+        )
     onset = _onset(zero, nominal_hz, peak_v)
-    if phases:
+    if between:
         end_s = zero.start_s + (zero.count if onset is None else onset) / zero.rate_hz
         _refuse_short_circuit(between, nominal_hz, None if onset is None else end_s)
         steady_part = between.between(end_s - FREQUENCY_CYCLES / nominal_hz, end_s - 0.1 / nominal_hz)
@@ -73,11 +123,18 @@ def detect(bus: BusWaveforms, network: Network, nominal_hz: float, threshold: fl
     values = _less_standing(zero.values[:, span], pre_fault, frequency_hz / zero.rate_hz)
     inception = _inception(values, pre_fault, round(0.35 * per_cycle))
     fault = EarthFault(network, frequency_hz, zero.rate_hz, values[0], values[1:], inception, threshold)
+    first = span.start + inception
+    later = [strike for strike in strikes if strike[0] > first + APART_CYCLES * per_cycle]
+    phase = _faulted_phase(fault, phases.values[:, span]) if phases else None
+    if phases and strikes and not phase:
+        phase = collapsed_phase(phases, [strike[0] for strike in strikes], nominal_hz)
     return Detection(
         fault,
-        zero.start_s + (span.start + inception + 0.5) / zero.rate_hz,
-        _faulted_phase(fault, phases.values[:, span]) if phases else None,
+        zero.start_s + (first + 0.5) / zero.rate_hz,
+        phase,
         float(np.abs(values[0]).max()) / peak_v if peak_v else None,
+        zero,
+        [(first, float(np.abs(values[0, inception : inception + round(per_cycle / 2)]).max())), *later],
     )
 
 
@@ -99,7 +156,7 @@ def _onset(zero: Waveforms, frequency_hz: float, peak_v: float | None) -> int | 
     first = int((change > max(least, 0.1 * change.max())).argmax())
     quiet = np.flatnonzero(change[: first + 1] < max(floor / 2, 0.01 * change[first:][: round(per_cycle)].max()))
     if not len(quiet) and first < 2:
-        raise UndeterminedError("the record has less than one cycle before the fault")
+        raise _NoQuietCycleError("the record has less than one cycle before the fault")
     start = max(int(quiet[-1]) if len(quiet) else 0, first - round(per_cycle / 2))
     return zero.count - len(raw) + start + width // 2
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from faultcli.files.text import printable
 from faultcli.files.toml import FORMAT_VERSION
 from faultcli.reports.machine import LOCATION_COLUMNS, Document, csv_text, flat, json_text
 
@@ -30,6 +31,7 @@ class Tally:
 
     statuses: Counter[str] = field(default_factory=Counter)
     failures: list[Document] = field(default_factory=list)
+    strikes: Counter[tuple[str, str]] = field(default_factory=Counter)  # that went out again, by network and feeder
 
     def count(self, rows: Iterable[Document]) -> Iterator[Document]:
         for row in rows:
@@ -37,12 +39,19 @@ class Tally:
                 self.failures.append(row)
             else:
                 self.statuses[row["status"]] += 1
+                if row["status"] == "feeder" and row.get("nature") in ("self_clearing", "intermittent"):
+                    self.strikes[row["network"], row["feeder"]] += len(row["strikes"])
             yield row
 
     def __str__(self) -> str:
         total, failed = self.statuses.total(), len(self.failures)
         parts = ", ".join(f"{count} {status.replace('_', ' ')}" for status, count in self.statuses.most_common())
-        return f"{total} event{'s' * (total != 1)}" + f": {parts}" * bool(parts) + f"; {failed} failed" * bool(failed)
+        events = f"{total} event{'s' * (total != 1)}" + f": {parts}" * bool(parts) + f"; {failed} failed" * bool(failed)
+        counts = [
+            printable(f"  {count:>4}  {feeder}" + f" ({network})" * bool(network))
+            for (network, feeder), count in self.strikes.most_common()
+        ]
+        return "\n".join([events, *["Self-clearing strikes, by feeder:"] * bool(counts), *counts])
 
 
 def whereabouts(row: Document) -> Document:

@@ -20,7 +20,19 @@ def selection_panels(selection: Selection) -> list[Panel]:
         return [(0.6, lambda part: part.text(0.01, 0.5, "There is no earth fault's waveform to show.", color=GREY))]
     fault = selection._evidence.fault
     rows = math.ceil(len(selection.feeders) / PER_ROW)
-    return [(3.0, partial(_zero_mode, fault, selection)), (2.1 * rows + 0.3, partial(_charges, fault, selection, rows))]
+    panels: list[Panel] = [(3.0, partial(_zero_mode, fault, selection))]
+    if selection.nature in ("intermittent", "self_clearing") or len(selection.strikes) > 1:
+        panels.insert(0, (1.9, partial(_strikes, selection)))
+    return [*panels, (2.1 * rows + 0.3, partial(_charges, fault, selection, rows))]
+
+
+def _strikes(selection: Selection, part: SubFigure) -> None:
+    zero, axes = selection._evidence.zero_mode, part.subplots()
+    trace(axes, zero.time * 1e3, zero.values[0] / 1e3, PHASE_COLOURS[0])
+    millis = [strike.time_s * 1e3 for strike in selection.strikes]
+    axes.vlines(millis, 0, 1, FAULT_COLOUR, linewidth=0.8, transform=axes.get_xaxis_transform(), label="strike")
+    axes.set(title="The whole record", xlabel="ms from the record's start", ylabel="v0, kV")
+    legend_above(axes)
 
 
 def _zero_mode(fault: EarthFault, selection: Selection, part: SubFigure) -> None:
@@ -36,8 +48,9 @@ def _zero_mode(fault: EarthFault, selection: Selection, part: SubFigure) -> None
     for axes, label in ((top, "v0, kV"), (bottom, "i0, A")):
         axes.axvspan(0, min(WINDOW_CYCLES * cycle_ms, millis[-1]), color=GREY, alpha=0.13, linewidth=0, label="window")
         axes.set_ylabel(label)
-    top.set_title("Zero mode, less the standing unbalance")
-    bottom.set_xlabel("ms from the inception")
+    is_first = fault.noise_a is None
+    top.set_title("Zero sequence, less the standing unbalance" if is_first else "Zero sequence at the largest strike")
+    bottom.set_xlabel("ms from the inception" if is_first else "ms from the strike")
     legend_above(bottom)
 
 

@@ -20,11 +20,27 @@ def selection_facts(selection: Selection) -> list[Fact]:
         ("Reason", sentence(selection.reason)),
         ("Direction", selection.direction),
         ("Phase", selection.phase),
+        ("Nature", _nature(selection)),
         ("Inception", selection.inception_time or shown(selection.inception_s, "{:.4f} s")),
         ("Neutral shift", shown(selection.displacement_percent, "{:.0f} % of the phase voltage, at its peak")),
         ("Main frequency", shown(selection.main_frequency_hz, "{:.0f} Hz")),
         ("Method", selection.method),
     ]
+
+
+def _nature(selection: Selection) -> str | None:
+    strikes = selection.strikes
+    if not (selection.nature and strikes):
+        return None
+    peak = f"{max(strike.peak_current_a for strike in strikes):,.0f} A"
+    if selection.nature == "self_clearing":
+        return f"A single strike that cleared itself, with a peak of {peak}"
+    if len(strikes) == 1:
+        return (
+            "Permanent" if selection.nature == "permanent" else f"Intermittent: the record holds one strike, of {peak}"
+        )
+    count = f"{len(strikes)} strikes in {(strikes[-1].time_s - strikes[0].time_s) * 1e3:,.0f} ms, of up to {peak}"
+    return f"Permanent, after {count}" if selection.nature == "permanent" else f"Intermittent: {count}"
 
 
 def feeder_grid(selection: Selection) -> Grid:
