@@ -1,5 +1,6 @@
 """What pairing needs to know of a record: its line, its end and its time."""
 
+import codecs
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -69,7 +70,7 @@ def _is_no_record(found: Found, lines: list[Line]) -> bool:
     path = Path(found.path)
     try:
         with path.open("rb") as file:
-            is_results = file.read(len(RESULTS_HEADER)) == RESULTS_HEADER
+            is_results = file.read(64).removeprefix(codecs.BOM_UTF8).startswith(RESULTS_HEADER)
         return is_results or any(path.samefile(file) for line in lines for file in line.files)
     except OSError:
         return False  # reading it will say why

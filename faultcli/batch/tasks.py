@@ -10,6 +10,7 @@ from faultcli.batch.line_evidence import LineEvidence, weigh_line
 from faultcli.batch.no_line import without_line
 from faultcli.batch.pairing import CROWDED, Side, Task
 from faultcli.batch.recorders import Sighting, same_events, sighting
+from faultcli.batch.sources import fingerprint
 from faultcli.batch.systems import line_in, network_in
 from faultcli.errors import FaultcliError
 from faultcli.feeders.select import select_feeder
@@ -38,6 +39,10 @@ class Settings:
     rate_hz: float | None = None
     filter: str = "auto"
     run: str = field(default_factory=lambda: os.urandom(8).hex())  # tells this run's parsed files from another's
+    is_resumable: bool = False  # rows then bear their fingerprint
+
+    def fingerprint(self, task: Task) -> str:
+        return fingerprint(task, (self.encoding, self.rate_hz, self.filter), self.run)
 
 
 def failure(paths: list[str], message: str) -> Row:
@@ -47,7 +52,9 @@ def failure(paths: list[str], message: str) -> Row:
 def run_task(task: Task, settings: Settings, keep: Callable[[Location], Row] = to_dict) -> list[Row]:
     """A row for each event and each failure, with what `keep` takes of a location. Each record is in exactly one."""
     try:
-        return sorted(_Work(task, settings, keep).rows(), key=lambda row: min(row["records"]))
+        # Taken first, so that a file which changes during the analysis is done again.
+        mark = {"fingerprint": settings.fingerprint(task)} if settings.is_resumable else {}
+        return sorted((row | mark for row in _Work(task, settings, keep).rows()), key=lambda row: min(row["records"]))
     except Exception as error:  # not even a defect that one odd file brings out may stop the other events
         return [failure(task.paths, f"{task.paths[0]}: the analysis failed: {type(error).__name__}: {error}")]
 

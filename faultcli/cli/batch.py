@@ -1,6 +1,7 @@
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -8,15 +9,16 @@ import click
 from faultcli.batch.discovery import Outside
 from faultcli.batch.pairing import Task
 from faultcli.batch.run import plan_batch, run_batch
+from faultcli.batch.sources import input_files
 from faultcli.batch.tasks import Row, Settings
 from faultcli.batch.workers import Workers, usable_cores
-from faultcli.cli.options import FILE, filter_option, format_option, reading_options, units_option
+from faultcli.cli.options import FILE, filter_option, force_option, format_option, reading_options, units_option
 from faultcli.cli.progress import with_progress
 from faultcli.errors import InputError, UsageError
-from faultcli.files.disk import atomic_file, protect_inputs, write_text
+from faultcli.files.disk import atomic_file, write_spreadsheet, write_text
+from faultcli.files.guard import guard_outputs
 from faultcli.files.text import printable
-from faultcli.files.toml import FORMAT_VERSION, toml_document
-from faultcli.reports.batch_output import Tally, csv_chunks, json_chunks, jsonl_chunks
+from faultcli.reports.batch_output import Tally, csv_chunks, is_batch_output, json_chunks, jsonl_chunks
 from faultcli.reports.journal import Journal
 
 UNWRAPPED_WIDTH = 400  # of a table that goes to a file or a pipe
@@ -31,6 +33,7 @@ UNWRAPPED_WIDTH = 400  # of a table that goes to a file or a pipe
 @click.option("-o", "--output", type=FILE, metavar="FILE", help="Default: standard output. Its ending sets the format.")
 @click.option("--resume", is_flag=True, help="Keep the finished rows of the JSON Lines output, and go on from them.")
 @click.option("--write-cases", type=FILE, metavar="FILE", help="Also write the results as a baseline for `check`.")
+@force_option
 @click.option("-j", "--jobs", type=click.IntRange(1), help="Worker processes. Default: one for each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers see the same paths.")
 @filter_option
@@ -45,6 +48,7 @@ def batch(
     output: Path | None,
     resume: bool,
     write_cases: Path | None,
+    force: bool,
     jobs: int | None,
     scheduler: str | None,
     filter_name: str,
@@ -65,17 +69,18 @@ def batch(
     """
     by_ending = output.suffix.lower().removeprefix(".") if output else ""
     output_format = output_format or (by_ending if by_ending in ("json", "jsonl", "csv") else "table")
-    journal = Journal(output) if output and output_format == "jsonl" else None
+    journal = Journal(output, folders) if output and output_format == "jsonl" else None
     if resume and not journal:
         raise UsageError("--resume goes on from a JSON Lines file; add -o FILE.jsonl")
     paths = [path.absolute() if path and scheduler else path for path in (line, network, lines)]
     folders = tuple(folder.absolute() if scheduler else folder for folder in folders)  # a cluster has its own cwd
-    settings, tally, cases = Settings(encoding, rate_hz, filter_name), Tally(), list[Row]()
+    settings = Settings(encoding, rate_hz, filter_name, is_resumable=journal is not None)
+    tally, cases = Tally(), list[Row]()
 
     with Workers(jobs or usable_cores(), scheduler) as workers:
         tasks = plan_batch(folders, Outside(*paths), settings, workers)
-        if output or write_cases:
-            protect_inputs([output, write_cases], (file for task in tasks for file in task.files))
+        inputs = input_files(tasks, chain((line, network), lines.rglob("*.toml") if lines else ()))
+        guard_outputs([output, write_cases], inputs, force, _is_baseline_or_results(write_cases))
         if journal:
             rows = _through_journal(journal, tasks, resume, settings, workers)
         else:
@@ -91,13 +96,17 @@ def batch(
             _write(_table(rows, tasks, tally, units, output), output)
         elif output_format == "json":
             _write(json_chunks(rows, tally), output)
+        elif output_format == "csv" and output:
+            write_spreadsheet(output, csv_chunks(rows))
         else:
             _write(csv_chunks(rows) if output_format == "csv" else jsonl_chunks(rows), output)
 
     if write_cases:
+        from faultcli.reports.baseline import baseline_text
+
         if not cases:
             raise InputError(f"{write_cases}: not written, since there is no event to make a case of")
-        write_text(write_cases, toml_document({"format_version": FORMAT_VERSION, "case": cases}))
+        write_text(write_cases, baseline_text(cases))
     for row in tally.failures:
         click.echo(f"Error: {printable(row['error'])}", err=True)
     if output or output_format != "table":
@@ -106,13 +115,21 @@ def batch(
         raise SystemExit(InputError.exit_code)
 
 
+def _is_baseline_or_results(write_cases: Path | None) -> Callable[[Path], bool]:
+    if not write_cases:
+        return is_batch_output
+    from faultcli.reports.baseline import is_baseline
+
+    return lambda path: is_baseline(path) if path == write_cases else is_batch_output(path)
+
+
 def _through_journal(
     journal: Journal, tasks: list[Task], resume: bool, settings: Settings, workers: Workers
 ) -> Iterator[Row]:
     """Run into the journal, and then give all that it holds."""
     if not resume:
         journal.start()
-    left = journal.resume(tasks) if resume else tasks
+    left = journal.resume(tasks, settings.fingerprint) if resume else tasks
     for part in with_progress(run_batch(left, settings, workers), len(left), False):
         journal.append(part)
         yield from () if resume else part
@@ -122,7 +139,7 @@ def _through_journal(
 
 
 def _noting_cases(rows: Iterable[Row], cases: list[Row], path: Path) -> Iterator[Row]:
-    from faultcli.batch.cases import baseline_case
+    from faultcli.reports.baseline import baseline_case
 
     for row in rows:
         if "error" not in row and (case := baseline_case(row, path)):

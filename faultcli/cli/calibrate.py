@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -6,13 +7,16 @@ import click
 from faultcli.batch.discovery import Outside
 from faultcli.batch.past_events import Unusable, confirmed_places, gather
 from faultcli.batch.run import plan_batch
+from faultcli.batch.sources import input_files
 from faultcli.batch.tasks import Settings
 from faultcli.batch.workers import Workers, usable_cores
-from faultcli.cli.options import FILE, format_option, reading_options
+from faultcli.cli.options import FILE, force_option, format_option, reading_options
 from faultcli.cli.output import print_result
 from faultcli.cli.progress import with_progress
 from faultcli.errors import UndeterminedError
-from faultcli.files.disk import protect_inputs, write_text
+from faultcli.files.disk import write_text
+from faultcli.files.guard import guard_outputs
+from faultcli.files.seal import is_unedited, sealed
 from faultcli.grid.line_file import read_line
 from faultcli.grid.line_writer import rewritten_line
 from faultcli.lines.calibration.calibrate import calibrate_line
@@ -25,6 +29,7 @@ from faultcli.reports.machine import calibration_csv
 @click.option("--line", "line_path", type=FILE, metavar="FILE", required=True, help="The line file. It is not changed.")
 @click.option("-o", "--output", type=FILE, metavar="FILE", required=True, help="The line file to write.")
 @click.option("--cases", type=FILE, metavar="FILE", help="A cases file with the places that crews confirmed.")
+@force_option
 @click.option("-j", "--jobs", type=click.IntRange(1), help="Worker processes. Default: one for each core.")
 @format_option()
 @reading_options
@@ -33,6 +38,7 @@ def calibrate(
     line_path: Path,
     output: Path,
     cases: Path | None,
+    force: bool,
     jobs: int | None,
     output_format: str,
     encoding: str | None,
@@ -49,14 +55,15 @@ def calibrate(
     confirmed = confirmed_places(cases) if cases else {}
     with Workers(jobs or usable_cores()) as workers:
         tasks = plan_batch(folders, Outside(line_path), settings, workers)
-        protect_inputs([output], [*line.files, cases, *(file for task in tasks for file in task.files)])
+        inputs = chain(line.files, [cases], input_files(tasks))
+        guard_outputs([output], inputs, force, lambda path: is_unedited(path, "calibrate"))
         found = [
             item for part in with_progress(gather(tasks, settings, confirmed, workers), len(tasks)) for item in part
         ]
     unusable = [(item.records, item.reason) for item in found if isinstance(item, Unusable)]
     result = calibrate_line(line, [item for item in found if not isinstance(item, Unusable)], unusable)
     if result._learned:
-        write_text(output, rewritten_line(line_path, line, result._learned, output))
+        write_text(output, sealed(rewritten_line(line_path, line, result._learned, output), "calibrate"))
         result = replace(result, output=str(output))
     print_result(result, output_format, lambda console: calibration_table(result), calibration_csv)
     if not result._learned:

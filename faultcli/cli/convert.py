@@ -1,12 +1,18 @@
+import re
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
 
-from faultcli.cli.options import FILE, RECORD, reading_options
+from faultcli.cli.options import FILE, RECORD, force_option, reading_options
 from faultcli.cli.output import warn
-from faultcli.errors import FaultcliError, UsageError
-from faultcli.files.disk import protect_inputs
+from faultcli.errors import FaultcliError
+from faultcli.files.guard import guard_outputs
+from faultcli.files.seal import checksum
+from faultcli.notices import Notice
 from faultcli.records.comtrade.cfg import DATA_TYPES
 from faultcli.records.comtrade.writer import comtrade_files, write_comtrade
 from faultcli.records.csv.writer import write_csv
@@ -23,7 +29,7 @@ from faultcli.records.record import Record
     type=click.Choice(DATA_TYPES, case_sensitive=False),
     help="Of COMTRADE. Default: the smallest binary type that loses nothing.",
 )
-@click.option("--force", is_flag=True, help="Replace an output that holds another record.")
+@force_option
 @reading_options
 def convert(record: Path, output: Path, revision: int, data_type: str | None, force: bool, **reading: Any) -> None:
     """Write a record as CSV, in primary units, or as standard COMTRADE.
@@ -33,23 +39,30 @@ def convert(record: Path, output: Path, revision: int, data_type: str | None, fo
       faultcli convert event.zic -o event.csv
       faultcli convert export.csv -o event.cfg --revision 1999 --data-type ascii
     """
-    suffix = output.suffix.lower()
     loaded = read_record(record, **reading)
-    protect_inputs([output] if suffix == ".csv" else comtrade_files(loaded, output), loaded.files)
-    if not force and _holds_other_record(output, loaded):
-        raise UsageError(f"{output}: holds another record; pass --force to replace it")
+    files = [output] if output.suffix.lower() == ".csv" else comtrade_files(loaded, output)
+    own = cache(lambda: _conversions(loaded, output, revision, data_type))
+    guard_outputs(files, loaded.files, force, lambda path: (path.name, checksum(path)) in own(), keep_any=True)
     warn(loaded.warnings)
-    if suffix == ".csv":
-        write_csv(loaded, output)
-    else:
-        warn(write_comtrade(loaded, output, revision, data_type))
+    warn(_write(loaded, output, revision, data_type))
 
 
-def _holds_other_record(path: Path, record: Record) -> bool:
-    """An earlier conversion of the same record may be replaced, but a slip of the hand must not cost a recording."""
-    try:
-        other = read_record(path)
-    except FaultcliError:
-        return False
-    apart_ns = abs(other.start_ns - record.start_ns) if other.has_date and record.has_date else 0
-    return len(other.time) != len(record.time) or apart_ns > 1000  # the 1999 revision rounds to microseconds
+def _write(record: Record, path: Path, revision: int, data_type: str | None) -> list[Notice]:
+    if path.suffix.lower() != ".csv":
+        return write_comtrade(record, path, revision, data_type)
+    write_csv(record, path)
+    return []
+
+
+def _conversions(record: Record, output: Path, revision: int, data_type: str | None) -> set[tuple[str, str]]:
+    """The names and checksums of this record's files, in the form that `output` has now or else in the one asked for.
+
+    Only the bytes tell an earlier conversion from an edited one, or from the other end's record of the same event.
+    """
+    with suppress(FaultcliError):
+        if form := re.search(r"(1999|2013) (ASCII|BINARY32|BINARY|FLOAT32)", read_record(output).format):
+            revision, data_type = int(form[1]), form[2]
+    with TemporaryDirectory() as folder:
+        with suppress(FaultcliError):
+            _write(record, Path(folder, output.name), revision, data_type)
+        return {(path.name, checksum(path)) for path in Path(folder).iterdir()}

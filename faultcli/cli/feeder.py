@@ -9,6 +9,7 @@ from faultcli.errors import UndeterminedError
 from faultcli.feeders.earth_fault import K_THRESHOLD
 from faultcli.feeders.select import select_feeder
 from faultcli.feeders.table import METHODS
+from faultcli.files.guard import guard_outputs
 from faultcli.grid.network_file import read_network
 from faultcli.records.reader import read_record
 from faultcli.reports.machine import selection_csv
@@ -36,6 +37,7 @@ def feeder(
     output_format: str,
     plot: Path | None,
     report: Path | None,
+    force: bool,
     **reading: Any,
 ) -> None:
     """Name the feeder with the earth fault, on an unearthed or coil-earthed bus.
@@ -47,6 +49,8 @@ def feeder(
     """
     network = read_network(network_path) if network_path else None
     loaded = read_record(record, **reading)
+    inputs = [network_path, *loaded.files]
+    guard_outputs([plot, report], inputs, force)
     selection = select_feeder(loaded, network, method=method, threshold=threshold)
 
     def table(_: Any) -> Any:
@@ -55,6 +59,6 @@ def feeder(
         return selection_table(selection, method == "all")
 
     print_result(selection, output_format, table, selection_csv)
-    write_pictures(selection, plot, report, [network_path, *loaded.files])
+    write_pictures(selection, plot, report, inputs)
     if selection.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

@@ -6,7 +6,8 @@ import click
 from faultcli.cli.options import FILE, reading_options
 from faultcli.cli.output import warn
 from faultcli.errors import UsageError
-from faultcli.files.disk import protect_inputs, write_text
+from faultcli.files.disk import write_text
+from faultcli.files.guard import guard_outputs
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.records.reader import read_record
 from faultcli.reports.starter_files import line_file, looks_like_a_bus, network_file
@@ -49,9 +50,7 @@ def init(
         raise UsageError("a network file describes one record; drop REMOTE and --end, or use --kind line")
     ends = {name: read_record(path, **reading) for name, path in _paths_by_end(record, remote, named).items()}
     records = list(ends.values())
-    protect_inputs([output], [path for item in records for path in item.files])
-    if output and output.is_file() and not force:
-        raise UsageError(f"{output}: exists, and may hold your edits; pass --force to replace it")
+    guard_outputs([output], [path for item in records for path in item.files], force, keep_any=True)
     warn(notice for item in records for notice in item.warnings)
     is_network = kind == "network" or (not kind and is_lone and looks_like_a_bus(records[0]))
     text = network_file(records[0]) if is_network else line_file(ends)

@@ -18,6 +18,7 @@ from faultcli.cli.options import (
 )
 from faultcli.cli.output import print_result, write_pictures
 from faultcli.errors import UndeterminedError, UsageError
+from faultcli.files.guard import guard_outputs
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.lines.locate import by_end, locate_ends
 from faultcli.locators.table import METHODS
@@ -70,6 +71,7 @@ def locate(
     output_format: str,
     plot: Path | None,
     report: Path | None,
+    force: bool,
     **reading: Any,
 ) -> None:
     """Locate a fault from the records of any of a line's ends.
@@ -96,6 +98,8 @@ def locate(
     if actual is not None and actual > longest_km:
         raise UsageError(f"--actual {actual:g} is beyond the line's {longest_km:g} km")
     records = [(end, read_record(path, **reading)) for end, path in given]
+    inputs: list[Path | None] = [*line.files, *(file for _, item in records for file in item.files)]
+    guard_outputs([plot, report], inputs, force)
     location = locate_ends(by_end(records), line, method=method, filter=filter_name, actual_km=actual, circuit=circuit)
     location = replace(location, warnings=(*notices, *location.warnings))
 
@@ -105,6 +109,6 @@ def locate(
         return location_table(location, Distances(units), method == "all", console.options.ascii_only)
 
     print_result(location, output_format, table, lambda document: location_csv(document, method == "all"), _HARMLESS)
-    write_pictures(location, plot, report, [*line.files, *(file for _, item in records for file in item.files)], units)
+    write_pictures(location, plot, report, inputs, units)
     if location.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

@@ -65,12 +65,18 @@ units_option = click.option(
 )
 
 
+force_option = click.option(
+    "--force", is_flag=True, help="Let an output replace a record, a tower list, or a line, network or cases file."
+)
+
+
 def format_option(*more: str, default: str | None = "table") -> Callable:
     choices = click.Choice(["table", "json", "csv", *more])
     return click.option("--format", "output_format", type=choices, default=default, help="Default: table.")
 
 
 def picture_options(command: Callable) -> Callable:
+    command = force_option(command)
     report_help = "Also write a self-contained page that can go to a crew."
     command = click.option("--report", type=PAGE, metavar="FILE.html", help=report_help)(command)
     return click.option("--plot", type=PICTURE, metavar="FILE", help="Also draw the evidence: .png, .svg or .pdf.")(

@@ -3,9 +3,9 @@ from typing import Any
 
 import click
 
-from faultcli.cli.options import FILE, PICTURE, circuit_option, reading_options
+from faultcli.cli.options import FILE, PICTURE, circuit_option, force_option, reading_options
 from faultcli.cli.output import warn
-from faultcli.files.disk import protect_inputs
+from faultcli.files.guard import guard_outputs
 from faultcli.records.reader import read_record
 
 
@@ -15,9 +15,16 @@ from faultcli.records.reader import read_record
 @click.option("--channel", "channels", multiple=True, metavar="NAME", help="By name or number; may be repeated.")
 @circuit_option
 @click.option("--whole", is_flag=True, help="Show all of a long record, not just the part around the fault.")
+@force_option
 @reading_options
 def plot(
-    paths: tuple[Path, ...], output: Path, channels: tuple[str, ...], circuit: int | None, whole: bool, **reading: Any
+    paths: tuple[Path, ...],
+    output: Path,
+    channels: tuple[str, ...],
+    circuit: int | None,
+    whole: bool,
+    force: bool,
+    **reading: Any,
 ) -> None:
     """Draw the waveforms of records.
 
@@ -30,7 +37,7 @@ def plot(
     from faultcli.reports.record_figure import record_figure
 
     records = [read_record(path, **reading) for path in paths]
-    protect_inputs([output], [file for record in records for file in record.files])
+    guard_outputs([output], [file for record in records for file in record.files], force)
     warn(notice for record in records for notice in record.warnings)
     with styled():
         save(record_figure(records, channels, circuit, whole), output)

@@ -1,5 +1,6 @@
 """Reading with a size limit, and writing all or nothing."""
 
+import codecs
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -50,6 +51,33 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 text atomically."""
     with atomic_file(path) as file:
         file.write(text.encode("utf-8", "replace"))
+
+
+def write_spreadsheet(path: Path, chunks: Iterable[str]) -> None:
+    """Write CSV atomically. A file that is not all ASCII gets the byte-order mark by which Excel knows UTF-8."""
+    import shutil
+    import tempfile
+
+    with atomic_file(path) as file:
+        if path.is_char_device() or path.is_fifo():
+            file.writelines(chunk.encode("utf-8", "replace") for chunk in chunks)
+            return
+        with tempfile.TemporaryFile(dir=path.parent) as rows:
+            is_ascii = True
+            for chunk in chunks:
+                is_ascii &= chunk.isascii()
+                rows.write(chunk.encode("utf-8", "replace"))
+            rows.seek(0)
+            file.write(b"" if is_ascii else codecs.BOM_UTF8)
+            shutil.copyfileobj(rows, file)
+
+
+def path_from(folder: Path, path: str | Path) -> str:
+    """The way from a folder to a file, with forward slashes. It is the full path if they are on two Windows drives."""
+    real = os.path.realpath(path)
+    with suppress(ValueError):
+        real = os.path.relpath(real, os.path.realpath(folder))
+    return real.replace(os.sep, "/")
 
 
 def protect_inputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

@@ -2,15 +2,20 @@
 
 import json
 import os
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
+from faultcli.batch.entries import RESULTS_HEADER
+from faultcli.files.guard import head
 from faultcli.files.text import printable
 from faultcli.files.toml import FORMAT_VERSION
 from faultcli.reports.machine import LOCATION_COLUMNS, Document, csv_text, flat, json_text
 
+_TALLY_BYTES = 2**16  # more than the counts that end a table
 _REASON = LOCATION_COLUMNS.index("reason")
 BATCH_COLUMNS = (
     "records",
@@ -52,6 +57,15 @@ class Tally:
             for (network, feeder), count in self.strikes.most_common()
         ]
         return "\n".join([events, *["Self-clearing strikes, by feeder:"] * bool(counts), *counts])
+
+
+def is_batch_output(path: Path) -> bool:
+    """Whether a file holds a batch's results, in any format."""
+    if head(path).startswith((RESULTS_HEADER.decode(), '{"records"', '{"format_version"', '{\n  "format_version"')):
+        return True
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _TALLY_BYTES, 0))
+        return bool(re.search(rb"\n\d+ events?(: [a-z\d ,]+)?(; \d+ failed)? *\r?$", file.read(), re.M))
 
 
 def whereabouts(row: Document) -> Document:

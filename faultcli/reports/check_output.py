@@ -1,10 +1,12 @@
 """A check's results as a table, CSV or JUnit XML."""
 
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
 from faultcli.batch.check import CaseResult, CheckReport
+from faultcli.files.guard import head
 from faultcli.files.text import printable
 from faultcli.reports.machine import Document, csv_text
 
@@ -56,6 +58,10 @@ def junit_xml(report: CheckReport) -> str:
                 )
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+
+def is_junit_xml(path: Path) -> bool:
+    return head(path).partition("\n")[2].startswith("<testsuites ")
 
 
 def _counts(cases: list[CaseResult]) -> dict[str, str]:

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from faultcli.files.seal import unsealed
 from faultcli.files.toml import toml_document
 from faultcli.grid.line_file import read_line
 from faultcli.grid.parts import Capacitor
@@ -13,7 +14,7 @@ from tests.systems import OVERHEAD, samples, scenario_keys
 def test_stored_sample_is_what_its_scenario_gives(run, examples, tmp_path):
     run("simulate", examples / "overhead" / "scenario.toml", "-o", tmp_path)
     for name in ("line.toml", "cases.toml"):
-        assert (tmp_path / name).read_text() == (examples / "overhead" / name).read_text()
+        assert unsealed((tmp_path / name).read_text()) == unsealed((examples / "overhead" / name).read_text())
     fresh, stored = (samples(read_record(folder / "local.cfg")) for folder in (tmp_path, examples / "overhead"))
     assert fresh[3] == pytest.approx(stored[3], abs=30)
 
