@@ -88,6 +88,39 @@ class EndSummary:
 
 
 @dataclass(frozen=True)
+class TimelineStep:
+    event: Literal["inception", "pickup", "trip", "pole_open", "breaker_open", "reclose"]
+    time_s: float  # after the inception at the first end
+    phase: str | None = None
+    channel: str | None = None  # the digital channel that shows it; None when the waveforms do
+
+
+@dataclass(frozen=True)
+class EndTimeline:
+    """What the protection did at one end."""
+
+    end: str
+    record: str
+    origin_s: float  # where the timeline's zero lies on this record's own time axis
+    steps: tuple[TimelineStep, ...]  # in time order
+    operating_time_s: float | None = None  # from this end's inception to its trip
+    interrupting_time_s: float | None = None  # from the trip until the last faulted pole's current stopped
+
+
+@dataclass(frozen=True)
+class RelayAnswer:
+    """A distance that a relay wrote into its own record."""
+
+    label: str
+    distance: float  # as the relay gives it: from its own end, in `unit`
+    unit: str | None
+    end: str
+    record: str
+    distance_km: float | None = None  # from the local end; None if the unit or the branch is not known
+    agrees: bool | None = None  # whether it lies in the interval; None if the two cannot be compared
+
+
+@dataclass(frozen=True)
 class Location:
     """Where the fault is, or why that is not known. Distances count from the local end."""
 
@@ -122,4 +155,6 @@ class Location:
     branch: str | None = None  # the tap that the fault is on; `distance_km` is then the length of the way to it
     possible_branches: tuple[str, ...] = ()  # other ends whose part of the line the fault may be on instead
     capacitor_sides: tuple[CapacitorSide, ...] = ()
+    timeline: tuple[EndTimeline, ...] = ()
+    relay_locations: tuple[RelayAnswer, ...] = ()
     _evidence: Any = field(default=None, repr=False, compare=False)  # what the pictures draw
