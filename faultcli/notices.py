@@ -1,9 +1,9 @@
 """Warnings that travel with a result."""
 
-from dataclasses import dataclass
+from faultcli.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Notice:
     """Something odd in the data. Scripts match on `code`, which never changes; `message` may."""
 

@@ -1,7 +1,6 @@
 """Holding results against a cases file. The fields of `CheckReport` are the keys of the JSON output."""
 
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from faultcli.batch.cases import Case, read_cases
 from faultcli.errors import FaultcliError
 from faultcli.feeders.select import select_feeder
 from faultcli.files.document import to_dict
+from faultcli.frozen import frozen
 from faultcli.grid.line_file import read_line
 from faultcli.grid.network_file import read_network
 from faultcli.grid.parts import LOCAL, REMOTE
@@ -20,7 +20,7 @@ DEFAULT_TOLERANCE_PERCENT = 1.0  # of the line
 _MAIN = "the main line"
 
 
-@dataclass(frozen=True)
+@frozen
 class CaseResult:
     file: str
     name: str
@@ -33,7 +33,7 @@ class CaseResult:
     _seconds: float = 0.0
 
 
-@dataclass(frozen=True)
+@frozen
 class CheckReport:
     passed: int
     failed: int

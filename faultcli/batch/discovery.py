@@ -9,6 +9,7 @@ from pathlib import Path
 
 from faultcli.errors import InputError
 from faultcli.files.toml import read_toml
+from faultcli.frozen import frozen
 from faultcli.grid.line_file import read_line
 from faultcli.records.reader import ARCHIVE_SUFFIXES
 
@@ -33,7 +34,7 @@ class Found:
     systems: tuple[System, ...]  # those that may apply
 
 
-@dataclass(frozen=True)
+@frozen
 class Outside:
     """Files that the user supplies from outside the folders."""
 

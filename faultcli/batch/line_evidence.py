@@ -3,7 +3,6 @@
 import math
 import os
 import re
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from faultcli.batch.discovery import words
 from faultcli.batch.recorders import Sighting
 from faultcli.events.relay_settings import relay_line
 from faultcli.events.survey import LOWEST_PRIMARY_V
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.records.record import Record
 
@@ -25,7 +25,7 @@ _RELAY_ID = re.compile(r'^\W*[RST]ID\b[\s",:=]*([^"\r\n]+)', re.MULTILINE)
 _KILOVOLTS = re.compile(r"(?<![\d.,])(\d{2,4})[ _-]?kv", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@frozen
 class LineEvidence:
     support: int = 0  # how many of the line's name, a far station and its impedance the record bears out
     against: str | None = None

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from faultcli.batch.pairing import Task
 from faultcli.batch.tasks import Row, Settings, run_task
 from faultcli.batch.workers import Workers
 from faultcli.errors import UndeterminedError
+from faultcli.frozen import frozen
 from faultcli.grid.line import Place
 from faultcli.lines.calibration.evidence import SPAN_SIGMA_KM, PastEvent, past_event
 from faultcli.lines.location import Location
@@ -20,7 +20,7 @@ Confirmed = Mapping[str, tuple[Place, float]]  # by a record's real path: the pl
 _AT_ONCE = 5
 
 
-@dataclass(frozen=True)
+@frozen
 class Unusable:
     records: tuple[str, ...]
     reason: str

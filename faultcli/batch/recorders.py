@@ -1,7 +1,7 @@
 """Which records are of one event at one end, as a main relay's, a backup's and a fault recorder's are."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,6 +10,7 @@ from faultcli.errors import FaultcliError
 from faultcli.events.detection import find_disturbance
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.recording import open_end
+from faultcli.frozen import frozen
 from faultcli.grid.parts import End
 from faultcli.records.clock import NS_PER_S
 from faultcli.records.record import Record
@@ -21,7 +22,7 @@ SAME_DURATION_CYCLES = 1.0  # a relay's own filter delays the collapse of the cu
 SAME_INSTANT_S = 0.05  # no breaker clears a fault and meets the next one within this
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Sighting:
     """What one record shows of an event."""
 

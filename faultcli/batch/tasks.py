@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 from faultcli.batch.line_evidence import LineEvidence, weigh_line
@@ -16,6 +16,7 @@ from faultcli.errors import FaultcliError
 from faultcli.feeders.select import select_feeder
 from faultcli.files.document import to_dict
 from faultcli.files.toml import FORMAT_VERSION
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import LOCAL, End
 from faultcli.lines.locate import locate_ends
@@ -33,7 +34,7 @@ _WHICH_END = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Settings:
     encoding: str | None = None
     rate_hz: float | None = None

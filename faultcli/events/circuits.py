@@ -1,13 +1,12 @@
 """The three-phase circuits in a record, and which of them a line's end is."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultcli.errors import InputError, UndeterminedError, UsageError
 from faultcli.events.detection import find_disturbance, power_frequency
 from faultcli.events.direction import forward_cosine
 from faultcli.events.disturbance import Disturbance
+from faultcli.frozen import frozen
 from faultcli.grid.parts import End
 from faultcli.notices import Notice
 from faultcli.records.naming import Triple, find_triples, quantity_of
@@ -25,7 +24,7 @@ LIVE_SHARE = 0.05  # of the record's highest voltage: an unused input stays belo
 _BALANCE = 0.15
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Circuit:
     """Three voltages, three currents or both, with what happened to them."""
 

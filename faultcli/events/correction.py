@@ -1,13 +1,14 @@
 """What undoes an end's wiring errors."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from faultcli.events.phasors import EndPhasors, I, V
+from faultcli.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Correction:
     """Channel k, of three voltages and then three currents, becomes `gains[k]` times channel `sources[k]`."""
 

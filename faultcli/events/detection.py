@@ -1,12 +1,12 @@
 """Finding the disturbances in a terminal's waveforms."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.disturbance import PRE_FAULT_GUARD, Disturbance
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal
@@ -45,7 +45,7 @@ def power_frequency(
     return frequency_hz or declared_hz or 50.0, ()
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Changes:
     """When one segment's waveforms stop repeating."""
 

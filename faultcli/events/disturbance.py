@@ -1,11 +1,12 @@
 """The fault as one terminal saw it: when it began, how long its first state lasted, and its rough phasors."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.records.terminal import Terminal
 from faultcli.signals import relay_filter, timing
 from faultcli.signals.fault_type import phases_of
@@ -26,7 +27,7 @@ OPEN_OF_LOAD = 0.3  # a current that falls back to the load, rather than below t
 OPEN_OF_FAULT = 0.02  # on an unloaded line: what a CT's tail leaves of the fault current
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Disturbance:
     """A change in a terminal's waveforms. Times are seconds from the terminal's first sample."""
 

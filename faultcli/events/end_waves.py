@@ -1,13 +1,12 @@
 """The travelling-wave fronts of one end, as the locators take them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.signals.fronts import Front, Ringing
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class MainFront:
     """A large front after a small one. Either may be the fault's."""
 
@@ -16,7 +15,7 @@ class MainFront:
     pattern: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class EndWaves:
     """The fronts that one end saw."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves, MainFront
 from faultcli.events.recording import LOWEST_WAVE_RATE_HZ, Recording
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.grid.route import Route
 from faultcli.records.clock import split_time_zones
@@ -33,7 +34,7 @@ _MODES = ("A-B", "B-C", "C-A")
 _MOST_BURSTS = 30
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class WavesSeen:
     """What one end saw."""
 
@@ -45,7 +46,7 @@ class WavesSeen:
     first: Front  # on that level; its time is on the terminal's axis
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Burst:
     terminal: Terminal
     modes: list[Scales]
@@ -76,7 +77,7 @@ class _Burst:
         return self.terminal.start_ns + round((self.scales.start_s + self.scales.burst / self.scales.rate_hz) * 1e9)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Fronts:
     """By the ends' names."""
 

@@ -1,13 +1,12 @@
 """What followed the first fault in its record: an evolving fault, a reclose onto the fault, or a new fault."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.detection import find_changes
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.recording import Recording
+from faultcli.frozen import frozen
 from faultcli.signals.fault_type import classify, phases_of
 from faultcli.signals.phasors import tapered
 
@@ -15,7 +14,7 @@ OF_FIRST_FAULT = 0.3  # a later fault adds at least this share of the first one'
 OF_LOAD = 1.5  # ... and this multiple of the load, which a successful reclose brings back
 
 
-@dataclass(frozen=True)
+@frozen
 class LaterFault:
     after_s: float  # the first one's inception
     fault_type: str

@@ -1,6 +1,6 @@
 """Phasors before and during the fault, over the same segment at each end."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from faultcli.errors import UndeterminedError
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.phasors import EndPhasors
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.sampling import FILTERED_SAMPLES_PER_CYCLE
 from faultcli.records.wiring import Wiring
@@ -33,7 +34,7 @@ DRIFT_ERROR = 1.0  # times the RMS drift: a core that is still recovering is abo
 SHORTEST_FILTERED_CYCLES = 1.0  # of the fault: in less, the filter never holds mostly the fault
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Measurement:
     """One end's phasors, with angles counted from its inception."""
 

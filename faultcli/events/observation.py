@@ -1,6 +1,6 @@
 """What one end saw of a disturbance."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from faultcli.events.measurement import Measurement
 from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, EndPhasors, I
 from faultcli.events.recording import Recording
 from faultcli.events.standing import FAINT_RESIDUAL, NATURAL_RESIDUAL
+from faultcli.frozen import frozen
 from faultcli.signals.fault_type import classify, is_earth_loop
 from faultcli.signals.waveforms import Waveforms
 
@@ -17,7 +18,7 @@ LEAST_LOAD = 0.005  # of the fault current: below it, a protection CT's own erro
 CHARGING_LOSS = 0.25  # active over reactive power that a line's losses and the transformers' angle errors can make
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Observation:
     recording: Recording
     disturbance: Disturbance

@@ -1,11 +1,12 @@
 """One end's phasors before and during a fault."""
 
 import cmath
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.signals.sequences import aerial, to_sequences
 from faultcli.signals.signature import DEAD
 
@@ -14,7 +15,7 @@ V, I = 0, 1  # noqa: E741
 CLEAR_OF_NOISE = 5.0  # standard deviations: noise gets there less than once in 100,000 phasors
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class EndPhasors:
     """RMS phasors [before or during, V or I, phase] of one end, with the standard deviations of their fits."""
 

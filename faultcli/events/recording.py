@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from faultcli.errors import InputError
 from faultcli.events.circuits import choose_wiring
 from faultcli.events.correction import Correction
 from faultcli.events.detection import SHORTEST_RECORD_CYCLES, power_frequency
+from faultcli.frozen import frozen
 from faultcli.grid.parts import End
 from faultcli.notices import Notice
 from faultcli.records.record import Record
@@ -20,7 +21,7 @@ from faultcli.records.wiring import Wiring
 LOWEST_WAVE_RATE_HZ = 500e3  # one sample is then 300 m
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Recording:
     end: End
     record: Record

@@ -5,12 +5,13 @@ load does not, which no wiring error can make.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.disturbance import PRE_FAULT_GUARD
 from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.frozen import frozen
 from faultcli.signals.fault_type import classify, phases_of
 from faultcli.signals.phasors import steady
 from faultcli.signals.sequences import aerial, line_to_line, to_sequences
@@ -25,7 +26,7 @@ SHORTEST_CYCLES = 2.0  # one for each of two phasors
 MOST_PHASORS = 12  # a second of a slow fault needs no more
 
 
-@dataclass(frozen=True)
+@frozen
 class Standing:
     """What flowed before the first sudden change, or until the record's end."""
 

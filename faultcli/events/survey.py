@@ -1,6 +1,6 @@
 """All that one end's waveforms show before any phasor is fitted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from faultcli.events.detection import (
 )
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.standing import Standing, standing
+from faultcli.frozen import frozen
 from faultcli.grid.route import Route
 from faultcli.records.terminal import Terminal
 from faultcli.signals.phasors import steady
@@ -26,7 +27,7 @@ LOWEST_PRIMARY_V = 1000.0  # phase to earth; VT secondaries give 58 to 120 V
 CUT = 0.3  # of a phase's current: what is left of it once a pole at either end has opened
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Survey:
     changes: tuple[Changes, ...]  # of each segment that is long enough
 

@@ -1,11 +1,12 @@
 """A bus's voltage and its feeders' currents, from the network file or from the channels themselves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import InputError
 from faultcli.feeders.residuals import Currents, Match, are_numbered_apart, match_residuals
+from faultcli.frozen import frozen
 from faultcli.grid.network import Feeder, Network
 from faultcli.grid.parts import ChannelName
 from faultcli.notices import Notice
@@ -20,7 +21,7 @@ from faultcli.signals.waveforms import Waveforms
 _WRITE_A_FILE = "describe the bus in a network file and pass --network; `faultcli init --kind network` starts one"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class BusWaveforms:
     """One unbroken segment. Times are on the record's axis."""
 
@@ -28,7 +29,7 @@ class BusWaveforms:
     phases: Waveforms | None
 
 
-@dataclass(frozen=True)
+@frozen
 class _InferredNetwork(Network):
     repairs: tuple[Notice, ...] = ()  # of residual channels, which `bus_waveforms` reports with its own
 

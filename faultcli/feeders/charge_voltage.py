@@ -11,13 +11,12 @@ Least squares for all three terms separates the capacitance from the coil and th
 whatever the fault's own waveform: solid, resistive or restriking.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.feeders.earth_fault import CLEAR, EarthFault, Finding
 from faultcli.feeders.polarity import Capacitances, read_signs
+from faultcli.frozen import frozen
 from faultcli.signals.waveforms import integral, moving_mean
 
 LEAD_CYCLES, WINDOW_CYCLES, SHORTEST_CYCLES = 0.5, 1.5, 0.5
@@ -30,7 +29,7 @@ STANDING_FIT_ERROR = 2**0.5  # the standing unbalance was measured through the s
 NEUTRAL_SHARE = 0.3  # of the largest capacitive current. Insulation losses are a few per cent; only the neutral is more
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Curves:
     voltage: np.ndarray
     charges: np.ndarray  # [feeder, sample], in coulombs

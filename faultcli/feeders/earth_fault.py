@@ -1,10 +1,11 @@
 """What the feeder methods are given, and what they hand back."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.grid.network import Network
 from faultcli.notices import Notice
 
@@ -13,7 +14,7 @@ K_THRESHOLD = -0.25  # Wang (2011), section 2: midway between the setting for tw
 CLEAR = 4.0  # standard deviations: noise alone gets there once in 16,000 times
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class EarthFault:
     """The zero mode around an earth fault's inception, less the standing unbalance."""
 
@@ -33,7 +34,7 @@ class EarthFault:
         return self.rate_hz / self.frequency_hz
 
 
-@dataclass(frozen=True)
+@frozen
 class Finding:
     """One method's answer, with a verdict and figures for each feeder."""
 

@@ -4,13 +4,13 @@ The faulted feeder carries the charge of all the others, so its capacitance is n
 theirs together. A reversed CT changes only the sign, and so gives itself away.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from faultcli.feeders.earth_fault import CLEAR, Finding, Verdict
+from faultcli.frozen import frozen
 from faultcli.grid.network import Feeder
 from faultcli.notices import Notice
 
@@ -21,7 +21,7 @@ SHORTEST_FEEDER_F = 5e-9  # a kilometre of overhead line
 NEGLIGIBLE = 0.01  # of the largest: phase CTs' own mismatch makes this much
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Capacitances:
     """What the feeders showed, in farads."""
 

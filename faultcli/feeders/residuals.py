@@ -5,10 +5,10 @@ an isolated neutral the faulted feeder's is too, with the other sign. A match th
 """
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.records.naming import plain_name
 from faultcli.records.record import Record
 from faultcli.records.sampling import Input, segments
@@ -25,7 +25,7 @@ _MEANS = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Currents:
     """Three phases or one residual channel."""
 
@@ -33,7 +33,7 @@ class Currents:
     numbers: tuple[int, ...]  # from 1
 
 
-@dataclass(frozen=True)
+@frozen
 class Match:
     """A residual channel that follows the sum of three phases."""
 

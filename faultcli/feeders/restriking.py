@@ -4,7 +4,7 @@ Each strike charges the network afresh, so `charge_voltage` can read it alone. T
 of its step in v0, since that is how its variance falls.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from faultcli.errors import UndeterminedError
 from faultcli.feeders.charge_voltage import LEAD_CYCLES, WINDOW_CYCLES, charge_voltage
 from faultcli.feeders.earth_fault import EarthFault, Finding
 from faultcli.feeders.strikes import noise_of
+from faultcli.frozen import frozen
 from faultcli.grid.network import Network
 from faultcli.signals.waveforms import Waveforms
 
@@ -21,7 +22,7 @@ COLLAPSE_CYCLES = (0.04, 0.14)  # after a strike: the phase has discharged, and 
 COLLAPSED = 0.5  # of the next phase's voltage
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Reading:
     """One strike, as the feeders showed it."""
 

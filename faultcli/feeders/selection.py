@@ -1,15 +1,16 @@
 """The result of naming a feeder. Its fields are the keys of the JSON output."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Literal
 
 from faultcli.feeders.strikes import Nature
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 
 FeederStatus = Literal["feeder", "bus", "no_fault", "undetermined"]
 
 
-@dataclass(frozen=True)
+@frozen
 class FeederEvidence:
     name: str
     verdict: Literal["faulted", "healthy", "reversed", "unclear"] | None = None
@@ -22,7 +23,7 @@ class FeederEvidence:
     k: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class SelectorResult:
     """One method's own answer, or why it has none."""
 
@@ -32,7 +33,7 @@ class SelectorResult:
     reason: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Strike:
     time_s: float
     time: str | None
@@ -40,7 +41,7 @@ class Strike:
     feeder: str | None  # by this strike alone; None for the bus, or if it does not show
 
 
-@dataclass(frozen=True)
+@frozen
 class Selection:
     """Which feeder has the earth fault, or why that is not known."""
 

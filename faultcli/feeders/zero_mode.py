@@ -1,7 +1,6 @@
 """Finding an earth fault in a bus's zero mode: whether, when, and on which phase."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from faultcli.feeders.charge_voltage import admittance_basis
 from faultcli.feeders.earth_fault import CLEAR, EarthFault
 from faultcli.feeders.restriking import around, collapsed_phase
 from faultcli.feeders.strikes import APART_CYCLES, find_strikes, noise_of
+from faultcli.frozen import frozen
 from faultcli.grid.network import Network
 from faultcli.signals.frequency import measure_frequency
 from faultcli.signals.phasors import steady
@@ -38,7 +38,7 @@ CLEAR_PHASE = 0.05  # the best phase's squared residual over the next one's
 _HARMONICS = (1, 3, 5)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Detection:
     fault: EarthFault
     inception_s: float  # on the record's axis

@@ -1,10 +1,11 @@
 """A line as a tree: a main line from the local end to the remote one, and taps that lead to further ends."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from faultcli.frozen import frozen
 from faultcli.grid.parts import LOCAL, REMOTE, Capacitor, End, Section, Tolerances, Tower
 from faultcli.grid.route import Route, Tee
 from faultcli.notices import Notice
@@ -13,7 +14,7 @@ _TEE = End("tee")  # where a route stops that leads to no end
 _SHORTEST_KM = 1e-9
 
 
-@dataclass(frozen=True)
+@frozen
 class Tap:
     """A spur, with its sections in order from the tee to the end that it serves."""
 
@@ -30,7 +31,7 @@ class Place(NamedTuple):
     branch: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     """The main line's sections are in order from the local end."""
 

@@ -1,14 +1,14 @@
 """A distribution bus and its feeders."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from faultcli.frozen import frozen
 from faultcli.grid.parts import ChannelName
 
 Neutral = Literal["isolated", "compensated", "resistor"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Feeder:
     """Its channels are three phase currents, or one residual current (3·I0), positive from the bus into it."""
 
@@ -19,7 +19,7 @@ class Feeder:
     ct_ratio: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Network:
     """The bus's channels are three phase voltages, or one residual voltage (3·U0). None: find them by name."""
 

@@ -1,6 +1,6 @@
 """What a line is made of, and what is known of its ends."""
 
-from dataclasses import dataclass
+from faultcli.frozen import frozen
 
 LIGHT_KM_PER_S = 299_792.458
 KM_PER_MILE = 1.609344
@@ -12,7 +12,7 @@ LOCAL, REMOTE = "local", "remote"
 ChannelName = str | int
 
 
-@dataclass(frozen=True)
+@frozen
 class Section:
     """A uniform length. Impedances are ohm/km at the line's frequency; without capacitance [F/km] it is lumped."""
 
@@ -27,7 +27,7 @@ class Section:
     z0m: complex = 0j  # zero-sequence mutual impedance to the other circuit of a double line
 
 
-@dataclass(frozen=True)
+@frozen
 class Capacitor:
     """A series bank between the ends' VTs. Its varistor or gap makes it anything down to zero during a fault."""
 
@@ -35,7 +35,7 @@ class Capacitor:
     x_ohm: float  # rated
 
 
-@dataclass(frozen=True)
+@frozen
 class End:
     """What is known of one end of the line and of its recorder. Impedances are primary ohms."""
 
@@ -57,7 +57,7 @@ class End:
     load_siemens: float | None = None  # of an end without a record, once the analysis has found it to be a load
 
 
-@dataclass(frozen=True)
+@frozen
 class Tolerances:
     """Bounds that hold 95 % of the time, as fractions. Two standard deviations each."""
 
@@ -77,7 +77,7 @@ class Tolerances:
         return self.z1 if self.asymmetry is None else self.asymmetry
 
 
-@dataclass(frozen=True)
+@frozen
 class Tower:
     """A structure and its chainage from the local end."""
 

@@ -3,9 +3,9 @@
 import cmath
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal
 
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import KM_PER_MILE, LIGHT_KM_PER_S, Section
 
@@ -25,7 +25,7 @@ LEAST_SHARE = 0.03  # of the line: a shorter section may stand for a reactor or 
 Effect = Literal["useless", "impedance", "z0", "miles"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Doubt:
     message: str
     effect: Effect

@@ -9,12 +9,13 @@ Each symmetrical component obeys this by itself, since the sections are taken to
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.grid.parts import (
     LIGHT_KM_PER_S,
     LOCAL,
@@ -27,7 +28,7 @@ from faultcli.grid.parts import (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Tee:
     """Where the rest of the line branches off a route. Its own `route` leads from a further end to this point."""
 
@@ -35,7 +36,7 @@ class Tee:
     route: "Route"
 
 
-@dataclass(frozen=True)
+@frozen
 class Span:
     """A part of a route with no tee or capacitor in it, and the way to it from each end, with those that it passes."""
 
@@ -45,7 +46,7 @@ class Span:
     far: "Route"
 
 
-@dataclass(frozen=True)
+@frozen
 class Route:
     """Sections in order from the `start`, from which its distances count."""
 

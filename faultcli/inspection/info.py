@@ -1,11 +1,12 @@
 """What a record holds. The fields are the keys of the JSON output."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.circuits import Circuit, survey
 from faultcli.events.detection import power_frequency
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 from faultcli.records.comtrade.reader import ComtradeRecord
@@ -15,7 +16,7 @@ from faultcli.records.record import Channel, Record
 from faultcli.records.units import unit_notices
 
 
-@dataclass(frozen=True)
+@frozen
 class AnalogInfo:
     """`min` and `max` are as recorded: a·x + b, without missing samples."""
 
@@ -31,7 +32,7 @@ class AnalogInfo:
     missing: int
 
 
-@dataclass(frozen=True)
+@frozen
 class DigitalInfo:
     number: int
     name: str
@@ -40,13 +41,13 @@ class DigitalInfo:
     first_change_s: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class RateInfo:
     rate_hz: float
     samples: int
 
 
-@dataclass(frozen=True)
+@frozen
 class CircuitInfo:
     number: int
     name: str
@@ -61,7 +62,7 @@ class CircuitInfo:
     poles_open_s: tuple[float | None, ...] | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class RecordInfo:
     record: str
     format: str

@@ -2,7 +2,6 @@
 
 import cmath
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from faultcli.events.circuits import numbered, survey
 from faultcli.events.detection import KEPT_SAMPLES_PER_CYCLE, power_frequency
 from faultcli.events.disturbance import PRE_FAULT_CYCLES, PRE_FAULT_GUARD, Disturbance
 from faultcli.events.measurement import fit_windows, measure
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal, terminals
@@ -23,7 +23,7 @@ from faultcli.signals.waveforms import Waveforms
 _COMPONENTS = ("A", "B", "C", "zero", "positive", "negative")
 
 
-@dataclass(frozen=True)
+@frozen
 class Phasor:
     quantity: str  # voltage or current
     component: str  # a phase or a sequence
@@ -32,7 +32,7 @@ class Phasor:
     angle_deg: float
 
 
-@dataclass(frozen=True)
+@frozen
 class PhasorWindow:
     name: str  # before, during or at
     start_s: float
@@ -41,7 +41,7 @@ class PhasorWindow:
     phasors: tuple[Phasor, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class PhasorListing:
     """Primary RMS values. Angles count from the first window's first phasor."""
 

@@ -1,8 +1,9 @@
 """The sixth step: which method's answer to give, and why."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from faultcli.events.fronts import Fronts
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line, Place
 from faultcli.lines.methods import best_wave_method, phasor_methods
 from faultcli.lines.outcome import Outcome
@@ -21,7 +22,7 @@ _WHY = {
 _RECLOSE = "one end closed onto the fault again, and nothing fed it from the far end then"
 
 
-@dataclass(frozen=True)
+@frozen
 class Choice:
     outcome: Outcome
     consulted: tuple[Outcome, ...]

@@ -3,12 +3,12 @@
 import cmath
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, DURING, EndPhasors, I, V
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import Capacitor, End
 from faultcli.grid.route import Route
@@ -27,7 +27,7 @@ WEAKEST_SOURCE_OHM = 100.0  # behind the stronger end of any transmission line
 LEAST_CURRENT = 1e-3  # of the largest: what the recorder's own offsets and cross-talk amount to
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Differential:
     """The two sides of a point, each as [state, V or I, sequence], on the time base of the route's start."""
 

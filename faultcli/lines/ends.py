@@ -1,10 +1,11 @@
 """The first step: each end's records, on the right channels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from faultcli.errors import UndeterminedError, UsageError
 from faultcli.events.recording import Recording, open_end
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import End
 from faultcli.grid.stations import is_other_station, same_station
@@ -13,7 +14,7 @@ from faultcli.notices import Notice
 from faultcli.records.record import Record
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Ends:
     line: Line  # at the records' nominal frequency
     recordings: dict[str, tuple[Recording, ...]]  # of each end that has any, in the line's order

@@ -1,11 +1,12 @@
 """An event at the power frequency, as the steps up to the zone hand it on."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.observation import Observation
 from faultcli.events.phasors import EndPhasors
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.lines.differential import Differential, differential
 from faultcli.notices import Notice
@@ -18,7 +19,7 @@ class DifferentEventsError(UndeterminedError):
         super().__init__(f"the records do not look like two ends of one event: {evidence}")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Event:
     line: Line  # at the frequency that the grid ran at
     ends: dict[str, Observation] = field(default_factory=dict)  # those that can be used, in the line's order

@@ -1,9 +1,10 @@
 """The result of locating a fault. Its fields are the keys of the JSON output."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Literal
 
 from faultcli.events.later_faults import LaterFault
+from faultcli.frozen import frozen
 from faultcli.grid.parts import Tower
 from faultcli.locators.estimate import NamedFront
 from faultcli.notices import Notice
@@ -11,7 +12,7 @@ from faultcli.notices import Notice
 Status = Literal["located", "external", "no_fault", "undetermined"]
 
 
-@dataclass(frozen=True)
+@frozen
 class MethodResult:
     """One method's own answer, or why it has none."""
 
@@ -27,14 +28,14 @@ class MethodResult:
     branch: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class SectionSummary:
     name: str
     kind: str
     length_km: float
 
 
-@dataclass(frozen=True)
+@frozen
 class TapSummary:
     name: str
     at_km: float
@@ -43,19 +44,19 @@ class TapSummary:
     station: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class CapacitorSummary:
     at_km: float
     x_ohm: float
 
 
-@dataclass(frozen=True)
+@frozen
 class CapacitorSide:
     at_km: float  # of the bank
     side: Literal["local", "remote"] | None  # on which the fault is; None if the interval spans the bank
 
 
-@dataclass(frozen=True)
+@frozen
 class LineSummary:
     name: str
     length_km: float
@@ -66,7 +67,7 @@ class LineSummary:
     capacitors: tuple[CapacitorSummary, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class EndSummary:
     """What was measured at one end, and from which channels, window and filter."""
 
@@ -87,7 +88,7 @@ class EndSummary:
     clock_offset_s: float | None = None  # how far its clock is ahead of the first end's, by the waveforms
 
 
-@dataclass(frozen=True)
+@frozen
 class TimelineStep:
     event: Literal["inception", "pickup", "trip", "pole_open", "breaker_open", "reclose"]
     time_s: float  # after the inception at the first end
@@ -95,7 +96,7 @@ class TimelineStep:
     channel: str | None = None  # the digital channel that shows it; None when the waveforms do
 
 
-@dataclass(frozen=True)
+@frozen
 class EndTimeline:
     """What the protection did at one end."""
 
@@ -107,7 +108,7 @@ class EndTimeline:
     interrupting_time_s: float | None = None  # from the trip until the last faulted pole's current stopped
 
 
-@dataclass(frozen=True)
+@frozen
 class RelayAnswer:
     """A distance that a relay wrote into its own record."""
 
@@ -120,7 +121,7 @@ class RelayAnswer:
     agrees: bool | None = None  # whether it lies in the interval; None if the two cannot be compared
 
 
-@dataclass(frozen=True)
+@frozen
 class Location:
     """Where the fault is, or why that is not known. Distances count from the local end."""
 

@@ -1,8 +1,9 @@
 """What one method made of an event. Its distances count from the line's local end."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.grid.route import Route, Tee
 from faultcli.lines.location import Status
@@ -14,7 +15,7 @@ from faultcli.notices import Notice
 WIDE_SHARE = 0.3  # of the line: an interval that no longer tells a crew where to start
 
 
-@dataclass(frozen=True)
+@frozen
 class Outcome:
     method: str
     status: Status

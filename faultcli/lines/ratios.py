@@ -1,10 +1,11 @@
 """Ends whose voltages or currents differ before the fault: a wrong ratio at either, or a tapped load."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from faultcli.events.correction import Correction
 from faultcli.events.phasors import BEFORE, I, V
 from faultcli.events.wiring_checks import KINDS
+from faultcli.frozen import frozen
 from faultcli.grid.line import Tap
 from faultcli.grid.parts import End
 from faultcli.lines.differential import Differential, differential
@@ -18,7 +19,7 @@ WHOLE_FACTOR = 0.02  # how close two sets of CTs come to a factor of 2 or 5 that
 UNLISTED = "unlisted tap"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Cause:
     name: str  # of the end whose ratio is wrong, or UNLISTED
     trial: Trial

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from faultcli.events.later_faults import later_faults
 from faultcli.events.observation import Observation
 from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.events.recording import Recording
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE, Section
 from faultcli.grid.stations import is_other_station
@@ -36,7 +37,7 @@ from faultcli.signals.fault_type import loop_weights, relabelled
 LONGEST_SPAN_KM = 2.0  # only a river or a fjord crossing is longer
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Evidence:
     """What each step handed on. The pictures draw it."""
 

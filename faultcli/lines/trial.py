@@ -1,10 +1,11 @@
 """An event with the corrections that the checks have proposed so far. The samples are not yet touched."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from faultcli.events.correction import Correction
 from faultcli.events.phasors import EndPhasors
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.lines.branches import faulted_route
 from faultcli.lines.differential import Differential, differential
@@ -13,7 +14,7 @@ from faultcli.locators.impedance.equations import Solution
 from faultcli.notices import Notice
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trial:
     event: Event
     corrections: dict[str, Correction]  # for each end that is still in use

@@ -1,7 +1,7 @@
 """The fourth step: whether there is a fault, and whether it is on the line. Only this module says "external"."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache
 
 import numpy as np
@@ -13,6 +13,7 @@ from faultcli.events.observation import Observation
 from faultcli.events.parallel import parallel_currents
 from faultcli.events.phasors import DURING, I, V
 from faultcli.events.reclose import reclose_onto_fault
+from faultcli.frozen import frozen
 from faultcli.grid.route import Route
 from faultcli.lines.branches import faulted_route
 from faultcli.lines.clocks import (
@@ -45,7 +46,7 @@ CLEAR_OF_END = 4.0  # standard deviations
 _NO_FAULT = "the change looks like load or switching"
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     """Why no distance is to be sought."""
 
@@ -54,7 +55,7 @@ class Verdict:
     candidates_km: tuple[float, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Zone:
     """The power-frequency quantities and the waves each have their say. No verdict means a fault on the line."""
 

@@ -1,14 +1,13 @@
 """What a locator hands back."""
 
-from dataclasses import dataclass
-
 from faultcli.errors import UndeterminedError
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 
 Z_95 = 1.96  # standard deviations on either side of a 95 % interval
 
 
-@dataclass(frozen=True)
+@frozen
 class NamedFront:
     """A wave front, and what a method took it to be."""
 
@@ -19,7 +18,7 @@ class NamedFront:
     size: float  # relative to the end's first front
 
 
-@dataclass(frozen=True)
+@frozen
 class Estimate:
     """A distance along the route that the locator was given. It may lie a little off the line."""
 

@@ -1,9 +1,9 @@
 """Every locator, by the name that `--method` takes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, Literal
 
+from faultcli.frozen import frozen
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.conjugate import conjugate
 from faultcli.locators.impedance.hybrid import hybrid
@@ -19,7 +19,7 @@ from faultcli.locators.travelling_wave.wavelet import wavelet
 TAP, CAPACITOR, DOUBLE = "a tap", "a series capacitor", "a double circuit"
 
 
-@dataclass(frozen=True)
+@frozen
 class Locator:
     function: Callable[[Any], Estimate]
     reads: Literal["phasors", "samples", "waves"]  # of a `PhasorEvent`, or a `WaveEvent`

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
+from faultcli.frozen import frozen
 from faultcli.records.record import Channel
 from faultcli.records.units import Quantity, is_unstated, parse_unit
 
@@ -42,7 +43,7 @@ _PSCAD_ARRAY = re.compile(r"(?i)([vuei])(\w*):([123])( .*)?")  # Vs:1 is the fir
 _NEARBY = 4  # channels of one circuit lie this close, even where voltages and currents alternate
 
 
-@dataclass(frozen=True)
+@frozen
 class Triple:
     """Three channels that are phases A, B and C of one quantity."""
 

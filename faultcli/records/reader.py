@@ -1,11 +1,12 @@
 """Opening a record by its path, whatever its format."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode
+from faultcli.frozen import frozen
 from faultcli.records.cev.reader import read_cev
 from faultcli.records.clock import NS_PER_S
 from faultcli.records.comtrade.cfg import Config, parse_cfg
@@ -58,7 +59,7 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
     return replace(record, files=(path,))
 
 
-@dataclass(frozen=True)
+@frozen
 class Heading:
     station: str
     time_ns: int | None  # of the trigger, in UTC if the zone is stated; None without a real date

@@ -1,10 +1,11 @@
 """A recording as its file holds it."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 
@@ -12,7 +13,7 @@ from faultcli.records.clock import format_instant
 FILTERED_NOTE = "These samples have passed a relay's one-cycle filter."
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Channel:
     """An analog channel. Samples stay as stored until they are asked for, since most channels never are."""
 
@@ -46,7 +47,7 @@ class Channel:
         return low, high
 
 
-@dataclass(frozen=True)
+@frozen
 class DigitalDetail:
     """What a CFG says of a digital channel besides its name."""
 
@@ -55,7 +56,7 @@ class DigitalDetail:
     normal: int = 0  # its state while the plant is in service
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Record:
     """Analog and digital channels on one time axis."""
 

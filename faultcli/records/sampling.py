@@ -1,10 +1,10 @@
 """Cutting a record into segments of evenly sampled waveform."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.units import Quantity, to_primary
@@ -19,7 +19,7 @@ _MOST_UPSAMPLING = 8
 FILTERED_SAMPLES_PER_CYCLE = 16  # that a filtered record is interpolated to, so that it can be timed like any other
 
 
-@dataclass(frozen=True)
+@frozen
 class Input:
     """One waveform to take from a record."""
 
@@ -28,7 +28,7 @@ class Input:
     ratio: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Segment:
     """Waveforms in primary volts and amperes, evenly sampled, with no gap and no skew."""
 

@@ -1,17 +1,16 @@
 """One end of a line: three phases in primary units."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.sampling import LOWEST_WAVEFORM_RATE_HZ, Input, segments
 from faultcli.records.wiring import Wiring
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Terminal:
     """An unbroken, evenly sampled segment of one circuit. Sample n lies n / rate_hz after `start_ns`."""
 

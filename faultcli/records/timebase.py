@@ -1,10 +1,11 @@
 """The time of each COMTRADE sample, from the rate table and the time stamps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.comtrade.cfg import Config
 from faultcli.records.comtrade.dat import Rows
@@ -14,7 +15,7 @@ _COUNTER_BITS = (16, 32)
 _LONGEST_RECORD_S = 1e8
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Timebase:
     time: np.ndarray
     rates: tuple[tuple[float, int], ...]

@@ -1,16 +1,16 @@
 """Channels as users name them: by name or number, reversed, or added up."""
 
 import re
-from dataclasses import dataclass
 
 from faultcli.errors import InputError
+from faultcli.frozen import frozen
 from faultcli.records.record import Record
 
 Signal = tuple[tuple[int, int], ...]  # (sign, 0-based channel) terms that add up to one waveform
 _MOST_TERMS = 8
 
 
-@dataclass(frozen=True)
+@frozen
 class Wiring:
     """Which channels are the three voltages and the three currents of a circuit."""
 

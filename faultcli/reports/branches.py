@@ -3,15 +3,15 @@
 Every branch is drawn against the distance from the local end, so a spur runs beside the main line from its tee on.
 """
 
-from dataclasses import dataclass
 from itertools import accumulate
 
+from faultcli.frozen import frozen
 from faultcli.grid.parts import REMOTE
 from faultcli.lines.location import Location, SectionSummary
 from faultcli.reports.wording import end_names, faulted_tap
 
 
-@dataclass(frozen=True)
+@frozen
 class Branch:
     """The main line or a spur, with its share of the answer."""
 

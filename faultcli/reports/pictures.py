@@ -1,6 +1,5 @@
 """A result as a picture, or as a page that can go to a crew."""
 
-from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
@@ -8,13 +7,14 @@ from faultcli import __version__
 from faultcli.feeders.selection import Selection
 from faultcli.files.disk import write_text
 from faultcli.files.text import printable
+from faultcli.frozen import frozen
 from faultcli.lines.location import Location
 from faultcli.reports import drawing, selection_wording, wording
 from faultcli.reports.location_figure import location_panels
 from faultcli.reports.selection_figure import selection_panels
 
 
-@dataclass(frozen=True)
+@frozen
 class _Page:
     headline: str
     subject: str

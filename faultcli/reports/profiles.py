@@ -1,11 +1,11 @@
 """The voltage along the way from the local end through the fault, as the ends on each side of it would have it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.events.phasors import EndPhasors, I, V
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.grid.route import Route
@@ -14,7 +14,7 @@ POINTS = 200
 SAME_PLACE_KM = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Profile:
     end: str
     km: np.ndarray  # from the local end

@@ -1,9 +1,9 @@
 """Numbers and results in words, the same in the terminal, in pictures and in HTML."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
+from faultcli.frozen import frozen
 from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE
 from faultcli.grid.stations import same_station
 from faultcli.lines.location import EndSummary, Location, TapSummary
@@ -11,7 +11,7 @@ from faultcli.lines.location import EndSummary, Location, TapSummary
 Fact = tuple[str, str | None]
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     """A table's content. A header that starts with > is over numbers."""
 
@@ -24,7 +24,7 @@ class Grid:
         return Grid([self.headers[k] for k in used], [[row[k] for k in used] for row in self.rows])
 
 
-@dataclass(frozen=True)
+@frozen
 class Distances:
     """How distances are shown."""
 

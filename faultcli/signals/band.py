@@ -10,11 +10,11 @@ one common period, which also resamples the ends to one grid and makes a delay a
 """
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.signals.waveforms import Waveforms
 
 HIGHEST_U = 4.0  # beyond the bell's second null it passes under a thousandth
@@ -22,7 +22,7 @@ SAMPLES_PER_BELL = 6  # twice the first null
 NOISE_BANDWIDTH = 35 / 18  # of the bell, in units of 1/W: so many samples a bell are independent
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Band:
     """For samples from `start_s` to `end_s`. The output begins and ends `margin_s` inside those."""
 

@@ -5,10 +5,10 @@ longer than finding the fronts does, and a plain `locate` comes this way.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.signals.waveforms import Waveforms
 from faultcli.signals.wavelet import KARENBAUER, transform
 
@@ -40,7 +40,7 @@ _FINE = 8  # points a sample, where an edge is interpolated
 _LANCZOS = np.sinc(np.arange(-3 * _FINE, 3 * _FINE + 1) / _FINE) * np.sinc(np.linspace(-1, 1, 6 * _FINE + 1))
 
 
-@dataclass(frozen=True)
+@frozen
 class Front:
     time_s: float
     sigma_s: float
@@ -49,7 +49,7 @@ class Front:
     peak_sample: int = 0  # in its `Scales`
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Ringing:
     """How strongly the station is still ringing from earlier fronts, as a standard deviation against time."""
 
@@ -60,7 +60,7 @@ class Ringing:
         return np.interp(time_s, self.times_s, self.sigmas)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Scales:
     """The wavelet transform of one signal around a burst, with the pre-fault segment before it as the noise."""
 

@@ -1,14 +1,14 @@
 """Least squares with free unknowns, errors of known spread, and noise whose size is learned from the residuals."""
 
-from dataclasses import dataclass
-
 import numpy as np
+
+from faultcli.frozen import frozen
 
 _ROUNDS = 3  # of estimating the noise; it settles within two
 _FREE = 1e-12  # the prior weight of an unknown that has no prior
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class NoisyFit:
     solution: np.ndarray  # the free unknowns, and then each error in its own standard deviations
     covariance: np.ndarray

@@ -4,10 +4,10 @@ x[n] is a sample [V or A] at time t[n] [s], X its phasor in the same unit, and Ï
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.signals.waveforms import Waveforms
 
 ROOT_2 = math.sqrt(2)
@@ -16,7 +16,7 @@ QUADRATIC_FROM_CYCLES = 1.3
 LINEAR_FROM_CYCLES = 0.7
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Fit:
     """One phasor for each channel, with the standard deviation of its real or imaginary part."""
 

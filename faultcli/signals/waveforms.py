@@ -1,12 +1,13 @@
 """Evenly sampled channels, and the few operations that every detector and filter needs."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from faultcli.frozen import frozen
 
-@dataclass(frozen=True, eq=False)
+
+@frozen(eq=False)
 class Waveforms:
     values: np.ndarray  # [channel, sample]
     rate_hz: float

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from faultcli.frozen import frozen
+
 Nodes = tuple[int, ...]
 EARTH = -1
 CLOSED_SIEMENS = 1e3  # a closed pole, a bolted fault or an ideal source: far above any admittance in the network
@@ -18,7 +20,7 @@ THETA = 0.55
 ARC_CURRENT_A = 2.0  # small beside any fault current on a line
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Port:
     """Voltages u = weights · (voltages of `nodes`). The element's currents enter the nodes by the transpose."""
 
@@ -26,7 +28,7 @@ class Port:
     weights: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Storage:
     port: Port
     g: np.ndarray
@@ -35,7 +37,7 @@ class Storage:
     delay_steps: np.ndarray
 
 
-@dataclass(frozen=True)
+@frozen
 class Drop:
     """What each leg of a fault has besides a fixed `first_ohm`: an arc, and a geometric change to `final_ohm`."""
 
@@ -46,7 +48,7 @@ class Drop:
     knee_a: float = ARC_CURRENT_A  # below it, the arc's square wave is a straight ramp
 
 
-@dataclass(frozen=True)
+@frozen
 class Restrike:
     """An arc that goes out at the first current zero after `burn_s`, and strikes again at `breakdown_v`."""
 
@@ -55,7 +57,7 @@ class Restrike:
     most_strikes: float  # with the first; may be infinite
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Inverter:
     """A controlled current source. Its port gives the two axes of the voltage's space vector."""
 
@@ -66,7 +68,7 @@ class Inverter:
     negative_sequence: bool
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Switch:
     """A conductance that closes at given times, and opens at the first current zero after others."""
 
@@ -80,7 +82,7 @@ class Switch:
     restrike: Restrike | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class LineConstants:
     """Phase matrices per km: resistance [ohm], inductance [H] and capacitance [F]."""
 

@@ -1,11 +1,12 @@
 """A distribution bus: a source with an isolated, coil-earthed or resistor-earthed neutral, and radial feeders."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import frozen
 from faultcli.grid.line_file import polar
 from faultcli.grid.network import Feeder, Network
 from faultcli.grid.parts import Section
@@ -23,7 +24,7 @@ BUS_CHANNELS = ("UA", "UB", "UC")
 BURN_MS = 0.3  # an arc stays hot through the current zeros of the faulted phase's discharge, which rings at some kHz
 
 
-@dataclass(frozen=True)
+@frozen
 class Strike:
     time_s: float  # on the record's axis, so negative before the record begins
     fault: FaultTable

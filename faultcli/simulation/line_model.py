@@ -1,11 +1,12 @@
 """A line between its stations, with its taps, its series capacitors and perhaps a second circuit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line, Tap
 from faultcli.grid.line_file import build_capacitors, build_sections, build_taps
 from faultcli.grid.parts import LOCAL, REMOTE, End, Section
@@ -23,7 +24,7 @@ PARALLEL_CHANNELS = {"residual": ("3I0 L2",), "phases": ("IA2", "IB2", "IC2")}
 _SAME_PLACE_KM = 1e-6
 
 
-@dataclass(frozen=True)
+@frozen
 class _LineEnd:
     breaker: Nodes  # on the line's side of the breaker
     conductors: Nodes  # beyond a bank at this end

@@ -2,10 +2,11 @@
 
 from bisect import insort
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.simulation.circuit import Circuit, Port, Switch
 from faultcli.simulation.inverter import Control, operating_point
 from faultcli.simulation.legs import Legs
@@ -14,7 +15,7 @@ _LEAKAGE_SIEMENS = 1e-9  # keeps the voltage of an isolated part defined
 _NO_CURRENT_A = 1e-3
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Response:
     """Probed waveforms: a steady sinusoid for all time, plus a deviation from `first_step` on."""
 

@@ -1,13 +1,14 @@
 """The result of a calibration. Its fields are the keys of the JSON output."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.notices import Notice
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantity:
     """Of the whole main line. Intervals hold it 95 % of the time."""
 
@@ -21,7 +22,7 @@ class Quantity:
     informed_by: tuple[int, ...] = ()  # the events' numbers
 
 
-@dataclass(frozen=True)
+@frozen
 class EventUse:
     number: int
     records: tuple[str, ...]
@@ -31,7 +32,7 @@ class EventUse:
     reason: str | None = None  # why it was left out
 
 
-@dataclass(frozen=True)
+@frozen
 class EarthFactor:
     """k0 = (z0 − z1)/(3·z1), as a distance relay is set."""
 
@@ -39,7 +40,7 @@ class EarthFactor:
     k0_deg: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Calibration:
     status: Literal["calibrated", "undetermined"]
     line: str

@@ -9,11 +9,11 @@ predict it. Time and memory grow linearly with the events, since only sums of th
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
+from faultcli.frozen import frozen
 from faultcli.lines.calibration.equations import event_rows
 from faultcli.lines.calibration.evidence import PastEvent
 from faultcli.lines.calibration.unknowns import TRANSIT, Unknowns
@@ -25,7 +25,7 @@ FOREIGN = 4.5  # standard deviations of an event's χ²: a sound one gets there 
 _FURTHEST = 12.0  # standard deviations, to which a round's result is held while bad events are still in it
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Fit:
     values: np.ndarray
     covariance: np.ndarray

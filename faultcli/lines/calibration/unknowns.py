@@ -1,11 +1,12 @@
 """What a calibration learns. Each unknown counts in the standard deviations that the line file's tolerances give it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import Section
 from faultcli.lines.shunts import with_typical_capacitance
@@ -20,7 +21,7 @@ VT_SET, CT_SET, VT_SET_ANGLE, CT_SET_ANGLE, GAINS, DELAY = 6, 7, 14, 15, 16, 16
 LOCAL_TOLERANCES = {"z1": 0.012, "z0": 0.06, "asymmetry": 0.015, "capacitance": 0.05}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Unknowns:
     stated: Line
 

@@ -11,11 +11,12 @@ impedance lies near this one curve.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from faultcli.events.phasors import DURING
+from faultcli.frozen import frozen
 from faultcli.locators.impedance.propagation import BankKey, BankModel
 
 # Standard deviations, over the rated reactance.
@@ -38,7 +39,7 @@ _CURVE = impedance_ratio(np.linspace(0, np.pi, 61))
 _TANGENT = np.gradient(_CURVE) / np.abs(np.gradient(_CURVE))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class BankStates:
     """A `BankModel` for phasors. It starts with each conducting phase anywhere on the curve, and a fit refines that."""
 

@@ -21,12 +21,13 @@ the fault. Beyond a bank, the voltage is known only as well as the bank's state,
 import cmath
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.frozen import frozen
 from faultcli.grid.route import Route, Span
 from faultcli.locators.impedance.banks import BankStates
 from faultcli.locators.impedance.error_model import Measured, measured_phasors
@@ -49,7 +50,7 @@ _MOST_STEPS = 8
 _SETTLED = 1e-3  # of the line: the step after one this small would be under a millionth
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Solution:
     km: float
     sigma_km: float

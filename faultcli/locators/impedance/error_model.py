@@ -4,11 +4,11 @@ Every impedance locator solves some equation in those quantities, so this one mo
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.events.phasors import EndPhasors, I, V
+from faultcli.frozen import frozen
 from faultcli.grid.parts import TYPICAL_CAPACITANCE_F_PER_KM, End
 from faultcli.grid.route import Route
 from faultcli.signals.sequences import AERIAL, ZERO
@@ -46,7 +46,7 @@ _SHUNT_PATTERNS = np.array([AERIAL, ZERO, *_ASYMMETRIES[:2]])
 OWN_SHARES = np.repeat([ROUTE_SHARE, TRANSPOSED_SHARE, ROUTE_SHARE], 4)[:, None, None]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Measured:
     """An end's quantities [state, channel]. A state is before or during the fault, or one frequency of a waveform."""
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import EndPhasors
+from faultcli.frozen import frozen
 from faultcli.grid.route import Route
 from faultcli.locators.impedance.equations import Solution, solve
 from faultcli.locators.impedance.waveform_equations import Samples, WaveformSolution, solve_waveforms
@@ -16,7 +17,7 @@ from faultcli.signals.fault_type import phases_of
 MOST_CLOCK_ERROR_RAD = 0.06
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class PhasorEvent:
     """A fault as its ends saw it, with phases rotating A-B-C, on the one time base that their voltages show."""
 

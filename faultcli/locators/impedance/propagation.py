@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from faultcli.events.phasors import EndPhasors, V
+from faultcli.frozen import frozen
 from faultcli.grid.parts import Capacitor
 from faultcli.grid.route import Route, Span, Tee
 from faultcli.locators.estimate import Z_95
@@ -32,7 +33,7 @@ BankKey = tuple[str, Capacitor]  # the start of the route that passes it, and th
 BankModel = Callable[[BankKey, np.ndarray], np.ndarray]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Propagated:
     """Quantities [state, V or I or a tee's mismatch, phase]. Errors add a first axis."""
 
@@ -43,7 +44,7 @@ class Propagated:
     starts: dict[str | BankKey, int]  # where the errors of each end and each bank begin in `own_errors`
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Comparison:
     """The two sides of a point. The rows are the value, its slopes in distance and clock angle, and each error."""
 

@@ -12,12 +12,12 @@ of z1 [ohm/km] it gives V(d) = V − d·z1·I, where an earth loop's I is the ph
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import BEFORE, DURING, I, V
+from faultcli.frozen import frozen
 from faultcli.locators.estimate import Z_95, Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import interval, propagate
@@ -36,7 +36,7 @@ class NoRootError(UndeterminedError):
         super().__init__("the fault's voltage is resistive nowhere on or near the line")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Profile:
     """The phasors at the route's start, propagated to points along and beyond the line."""
 

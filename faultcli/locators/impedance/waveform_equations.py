@@ -17,12 +17,13 @@ A tee adds its own first row. Past a series capacitor, that row holds only in th
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import I, V
+from faultcli.frozen import frozen
 from faultcli.grid.parts import End
 from faultcli.grid.route import Route, Span
 from faultcli.locators.impedance.banks import linear_bank
@@ -47,7 +48,7 @@ _MOST_STEPS = 6
 _SETTLED = 5e-3  # of the line, and of a cycle: the equations are so nearly linear that the next step would not show
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Samples:
     """Each end's six waveforms on one time axis, whose zero is the inception."""
 
@@ -60,7 +61,7 @@ class Samples:
     is_distorted: bool = False  # a current is beyond repair
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class WaveformSolution:
     km: float
     sigma_km: float

@@ -8,11 +8,12 @@ how strongly the station still rings when the front comes.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.end_waves import EndWaves
+from faultcli.frozen import frozen
 from faultcli.grid.route import Route
 from faultcli.locators.travelling_wave.wave_event import WaveEvent, transit_sigma_s
 from faultcli.signals.fronts import Front
@@ -45,7 +46,7 @@ RINGING_WIDTHS = 4.0  # of the first front's width: the period of ringing that s
 LEAST_CHANCE = 0.05  # even the largest front may be something unforeseen
 
 
-@dataclass(frozen=True)
+@frozen
 class Explanation:
     """A fault position, with the fronts that bear it out at each end."""
 
@@ -55,7 +56,7 @@ class Explanation:
     fronts: tuple[dict[str, Front], ...]  # by end, then by role
 
 
-@dataclass(frozen=True)
+@frozen
 class _Bus:
     size: float  # of its reflection
     spread: float

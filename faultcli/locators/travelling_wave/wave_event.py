@@ -1,11 +1,12 @@
 """What the travelling-wave locators are given."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.end_waves import EndWaves, MainFront
+from faultcli.frozen import frozen
 from faultcli.grid.parts import Section
 from faultcli.grid.route import Route
 from faultcli.locators.estimate import Estimate
@@ -27,7 +28,7 @@ CLOCK_CHANCE = 0.03  # further apart than the line allows: a clock is wrong
 DECISIVE_ODDS = 19.0  # for one pair of fronts over another, which leaves the interval its 95 %
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class WaveEvent:
     route: Route
     near: EndWaves  # at the route's start
@@ -35,7 +36,7 @@ class WaveEvent:
     impedance: Estimate | None = None  # from the phasors, where a record is long enough for them
 
 
-@dataclass(frozen=True)
+@frozen
 class Arrivals:
     """A front at each end of a route, taken to be of one wave."""
 

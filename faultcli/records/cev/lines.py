@@ -2,10 +2,10 @@
 
 import csv
 import re
-from dataclasses import dataclass
 
 from faultcli.errors import InputError
 from faultcli.files.text import decode, split_lines
+from faultcli.frozen import frozen
 from faultcli.records.limits import require_few_lines
 
 _FRAMING = "\x00\x02\x03\x11\x13\x1a"  # STX and ETX, and what serial links and their file transfers pad with
@@ -13,7 +13,7 @@ _CHECKSUM = re.compile(r'(.*,) *"([0-9A-Fa-f]{4})" *', re.DOTALL)
 _SETTINGS = re.compile(r'(?im)^"SETTINGS".*$')
 
 
-@dataclass(frozen=True)
+@frozen
 class Row:
     number: int  # of its line in the file
     fields: list[str]  # without the checksum

@@ -1,10 +1,9 @@
 """Binary rows that stray or lost bytes have moved. The sample numbers show where each row really starts."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 
 MOST_REPAIRS = 10  # more is damage throughout, as a transfer in text mode makes
@@ -13,7 +12,7 @@ _SEARCH_BYTES = 2**16
 _LONGEST_FILL = 4  # rows; a longer loss is left as a gap in time
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Aligned:
     rows: np.ndarray
     damaged: np.ndarray  # true for a row that only holds the place of a spoilt one

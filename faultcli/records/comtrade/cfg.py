@@ -7,13 +7,13 @@ nanoseconds and skips the multiplier under revisions that it does not know.
 
 import math
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import comtrade
 
 from faultcli.errors import InputError
 from faultcli.files.text import split_lines
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records import clock
 from faultcli.records.limits import MAX_ANALOG_CHANNELS, MAX_DIGITAL_CHANNELS, require_few_lines
@@ -34,7 +34,7 @@ _LARGEST_NUMBER = 1e39  # just past float32, whose limits some makers give as a 
 _RATES_HZ = (1e-6, 1e12)
 
 
-@dataclass(frozen=True)
+@frozen
 class Config:
     """What a CFG file says."""
 

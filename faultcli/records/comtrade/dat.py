@@ -2,12 +2,12 @@
 
 import io
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.errors import InputError
 from faultcli.files.text import decode
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.comtrade.alignment import realign
 from faultcli.records.comtrade.cfg import Config
@@ -19,7 +19,7 @@ _NO_STAMP = 0xFFFFFFFF
 FEWEST_EXTRA_ROWS = 8  # fewer past the declared count only fill a recorder's last block, and cannot hold a fault
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Rows:
     """Stored values, one row a sample."""
 

@@ -1,12 +1,12 @@
 """COMTRADE records, from a CFG and its DAT or from one CFF."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.errors import InputError
 from faultcli.files.text import decode
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.comtrade.cfg import Config, parse_cfg
 from faultcli.records.comtrade.dat import Rows, parse_dat
@@ -22,7 +22,7 @@ _CFF_MARKER = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class ComtradeRecord(Record):
     extra_samples: int = 0  # how many of its samples lie past the count that the CFG declares
 

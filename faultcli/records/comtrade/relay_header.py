@@ -6,7 +6,8 @@ The HDR is free text. SEL relays fill it with their event summary and their sett
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+
+from faultcli.frozen import frozen
 
 _SETTING = re.compile(
     r'(?<![\w.])"?(Z[01](?:MAG|ANG)|LL|TWLL|LLUNIT|CTRW?|PTRY?|LPVEL)"? {0,9}(?::?=|,) {0,9}"?([\w.]{1,20})'
@@ -17,7 +18,7 @@ _LOCATION = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class RelayLocation:
     """A relay's own result. Without a unit, it is in whatever the relay's line length is set in."""
 
@@ -26,7 +27,7 @@ class RelayLocation:
     unit: str | None
 
 
-@dataclass(frozen=True)
+@frozen
 class LineSettings:
     """Impedances are secondary ohms of the whole line, with their angles in degrees."""
 

@@ -3,11 +3,11 @@
 import io
 import re
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.csv.layout import MISSING_CELLS, Layout, is_instant, split_cells
 
@@ -16,7 +16,7 @@ _SAMPLE_CHARS = 200_000
 _GROUPED = r"[-+]?[1-9][0-9]{{0,2}}(?:\{0}[0-9]{{3}})+"  # 1,234,567 with the given separator
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Cells:
     """Rows of samples. Columns of dates or times of day stay text."""
 

@@ -3,10 +3,10 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
 
 from faultcli.errors import InputError
 from faultcli.files.text import from_spreadsheet_cell
+from faultcli.frozen import frozen
 from faultcli.records.csv.preamble import TIME_UNITS_S, Preamble, read_preamble
 from faultcli.records.limits import MAX_ANALOG_CHANNELS
 from faultcli.records.units import parse_unit
@@ -25,7 +25,7 @@ _HEAD_LINES = 300  # titles and notes end well before this
 _Shape = tuple[int, tuple[int, ...]]
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     delimiter: str
     first_row: int  # index of the first line of samples

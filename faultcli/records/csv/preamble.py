@@ -1,7 +1,8 @@
 """What oscilloscopes and recorders write above their samples: labelled rows, and a start and increment."""
 
 import re
-from dataclasses import dataclass
+
+from faultcli.frozen import frozen
 
 TIME_UNITS_S = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "с", "сек", "秒"), 1.0),
@@ -29,7 +30,7 @@ _BRACKETED = re.compile(r"[\[(]([^])]*)[])]")
 _STEPS_S = (1e-12, 1e3)
 
 
-@dataclass(frozen=True)
+@frozen
 class Preamble:
     rows: list[list[str]]  # the lines' cells, without what was understood here
     labelled: dict[str, list[str]]  # whole rows, by their kind

@@ -1,11 +1,11 @@
 """The time axis of a CSV file."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records import clock
 from faultcli.records.csv.cells import Cells
@@ -20,7 +20,7 @@ _LONGEST_RECORD_S = 1e8
 _SHORTEST_STEP_S = 1e-12
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class TimeAxis:
     time: np.ndarray
     start_ns: int
