@@ -12,7 +12,13 @@ from faultcli.records.reader import read_record
 @click.command()
 @click.argument("paths", type=FILE, nargs=-1, required=True, metavar="RECORD...")
 @click.option("-o", "--output", type=PICTURE, required=True, metavar="FILE", help="Ends in .png, .svg or .pdf.")
-@click.option("--channel", "channels", multiple=True, metavar="NAME", help="By name or number; may be repeated.")
+@click.option(
+    "--channel",
+    "channels",
+    multiple=True,
+    metavar="NAME",
+    help="An analog or digital channel, by name or number (D3 is the third digital one); may be repeated.",
+)
 @circuit_option
 @click.option("--whole", is_flag=True, help="Show all of a long record, not just the part around the fault.")
 @force_option
@@ -32,6 +38,7 @@ def plot(
     Examples:
       faultcli plot local.cfg remote.cfg -o event.png
       faultcli plot local.cfg --channel IA --channel "IA + IB + IC" -o currents.pdf
+      faultcli plot local.cfg --channel IA --channel TRIP -o trip.png
     """
     from faultcli.reports.drawing import save, styled
     from faultcli.reports.record_figure import record_figure

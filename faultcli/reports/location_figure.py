@@ -1,4 +1,4 @@
-"""The evidence for a location: the line, the waveforms, the voltage profiles and the wave fronts."""
+"""The evidence for a location: the line, the waveforms, the method's curves and the wave fronts."""
 
 from functools import partial
 from itertools import cycle, pairwise
@@ -11,18 +11,14 @@ from matplotlib.path import Path
 
 from faultcli.events.fronts import WavesSeen
 from faultcli.events.observation import Observation
-from faultcli.events.phasors import BEFORE, DURING
 from faultcli.files.text import printable
-from faultcli.grid.line import Place
 from faultcli.grid.parts import LOCAL
 from faultcli.lines.location import Location
 from faultcli.lines.summary import Evidence
 from faultcli.reports.branches import Branch, branches
+from faultcli.reports.curves import Chart, evidence_charts
 from faultcli.reports.drawing import END_COLOURS, FAULT_COLOUR, GREY, PHASE_COLOURS, Panel, legend_above, trace
-from faultcli.reports.profiles import Profile, voltage_profiles
 from faultcli.reports.wording import Distances, end_names, end_title, faulted_tap, role_name
-from faultcli.signals.fault_type import loop_weights
-from faultcli.signals.sequences import to_phases
 
 ENDS_ABREAST = 3  # more would leave too little width for a cycle
 BRANCH_INCHES = 0.62
@@ -38,10 +34,7 @@ def location_panels(location: Location, distances: Distances) -> list[Panel]:
     rows = -(-len(ends) // ENDS_ABREAST)
     for row in range(rows):
         panels.append((3.2, partial(_waveforms, ends[row * len(ends) // rows : (row + 1) * len(ends) // rows])))
-    if (fault := evidence.zone.fault) and location.distance_km is not None:
-        profiles = voltage_profiles(evidence.event.line, fault.ends, Place(location.distance_km, location.branch))
-        if profiles:
-            panels.append((2.1, partial(_profiles, profiles, fault.fault_type, location, distances, colours)))
+    panels += [(2.3, partial(_chart, chart, location, distances, colours)) for chart in evidence_charts(evidence)]
     for name, seen in evidence.fronts.seen.items() if evidence.fronts else ():
         panels.append((2.0, partial(_fronts, seen, location, colours[name])))
     return panels
@@ -115,25 +108,20 @@ def _waveforms(ends: list[Observation], part: SubFigure) -> None:
     part.legend(*grid[0, -1].get_legend_handles_labels(), loc="outside upper right", ncols=4, handlelength=1)
 
 
-def _profiles(
-    profiles: list[Profile],
-    fault_type: str,
-    location: Location,
-    distances: Distances,
-    colours: dict[str, str],
-    part: SubFigure,
-) -> None:
-    """From two sides, the curves cross at the fault. From one, the loop's voltage is least near it."""
-    axes, sequence, tap = part.subplots(), 1 if fault_type == "ABC" else 2, faulted_tap(location)
-    for profile in profiles:
-        if len(profiles) > 1:
-            volts = (profile.volts[DURING] - profile.volts[BEFORE])[sequence]
-            axes.set_title(f"Superimposed {('positive', 'negative')[sequence - 1]}-sequence voltage")
-        else:
-            volts = to_phases(profile.volts[DURING].T) @ loop_weights(fault_type)
-            axes.set_title("Voltage of the faulted loop")
-        label = f"from the {profile.end} end"
-        trace(axes, profile.km * distances.value(1.0), np.abs(volts) / 1e3, colours[profile.end], label)
+def _chart(chart: Chart, location: Location, distances: Distances, colours: dict[str, str], part: SubFigure) -> None:
+    axes, tap = part.subplots(), faulted_tap(location)
+    for curve in chart.curves:
+        axes.plot(
+            curve.km * distances.value(1.0),
+            curve.volts / 1e3,
+            color=colours[curve.end] if curve.end else "black",
+            linestyle="--" if curve.is_dashed else "-",
+            linewidth=0.8 if curve.is_dashed else 1.4,
+            label=printable(curve.label) or None,
+        )
+    if any((curve.volts < 0).any() for curve in chart.curves):
+        axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.set_title(chart.title, pad=17)  # clear of the legend
     _mark_fault(axes, location, distances)
     axes.axvline(distances.value(location.distance_km or 0), color=FAULT_COLOUR, linestyle=":")
     way = f" from the local end, on the way to {printable(end_names(location)[tap.name])}" if tap else ""
@@ -166,5 +154,5 @@ def _fronts(seen: WavesSeen, location: Location, colour: str, part: SubFigure) -
             color=FAULT_COLOUR,
         )
     end = printable(end_title(seen.recording.name))
-    axes.set_title(f"{end} end: wavelet level {seen.level + 1} of mode {seen.waves.mode}, and its maxima")
+    axes.set_title(f"{end} end: wave fronts (mode {seen.waves.mode}, wavelet level {seen.level + 1})")
     axes.set(xlabel="µs from the first front", ylabel="of the first front", ylim=(min(-0.9, detail.min()), None))
