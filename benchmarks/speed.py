@@ -11,14 +11,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import tomlkit
 
 from benchmarks import events
-from faultcli.files.toml import toml_document
 from faultcli.records.comtrade.writer import write_comtrade
 from faultcli.records.record import Channel, Record
 
 FAULTCLI = [sys.executable, "-m", "faultcli"]
-DISTINCT_EVENTS = 80
+DISTINCT_EVENTS, DISTINCT_BUILT = 80, 20
 # Prints the seconds that the package spends in `load` alone, without its process's start.
 LOAD = """
 import comtrade, sys, time
@@ -64,17 +64,24 @@ def ratio(ours, theirs, repeats):
 
 
 def write_line(line, path):
-    sections = [
-        {"kind": s.kind, "length_km": s.length_km, "c1_nf_per_km": s.c1 * 1e9, "c0_nf_per_km": s.c0 * 1e9}
-        | {
-            "r1_ohm_per_km": s.z1.real,
-            "x1_ohm_per_km": s.z1.imag,
-            "r0_ohm_per_km": s.z0.real,
-            "x0_ohm_per_km": s.z0.imag,
-        }
-        for s in line.sections
-    ]
-    path.write_text(toml_document({"frequency_hz": line.frequency_hz, "section": sections}))
+    def tables(sections):
+        return [
+            {"kind": s.kind, "length_km": s.length_km, "c1_nf_per_km": s.c1 * 1e9, "c0_nf_per_km": s.c0 * 1e9}
+            | {"r1_ohm_per_km": s.z1.real, "x1_ohm_per_km": s.z1.imag}
+            | {"r0_ohm_per_km": s.z0.real, "x0_ohm_per_km": s.z0.imag}
+            for s in sections
+        ]
+
+    document = {"frequency_hz": line.frequency_hz, "section": tables(line.sections)}
+    if line.capacitors:
+        document["capacitor"] = [{"at_km": bank.km, "x_ohm": bank.x_ohm} for bank in line.capacitors]
+    if line.taps:
+        document |= {end.name: {"station": end.station} for end in (line.local, line.remote)}
+        document["tap"] = [
+            {"name": tap.end.name, "station": tap.end.station, "at_km": tap.at_km, "section": tables(tap.sections)}
+            for tap in line.taps
+        ]
+    path.write_text(tomlkit.dumps(document))
 
 
 def write_events(folder, distinct, count):
@@ -84,6 +91,8 @@ def write_events(folder, distinct, count):
         if number < len(distinct):
             write_comtrade(distinct[number].local, place / "local.cfg", 1999)
             write_comtrade(distinct[number].remote, place / "remote.cfg", 1999)
+            for name, record in distinct[number].taps.items():
+                write_comtrade(record, place / f"{name}.cfg", 1999)
             write_line(distinct[number].line, place / "line.toml")
             continue
         place.mkdir()
@@ -145,14 +154,19 @@ def measurements(folder):
     few, many = write_events(folder / "few", distinct, 400), write_events(folder / "many", distinct, 4000)
     first = few / "0000"
     locate = wall(*FAULTCLI, "locate", first / "local.cfg", first / "remote.cfg", "--line", first / "line.toml")
-    yield "`locate` process / `import numpy` process", ratio(locate, wall(sys.executable, "-c", "import numpy"), 21), 3
+    yield "`locate` process / `import numpy` process", ratio(locate, wall(sys.executable, "-c", "import numpy"), 21), 2
 
     def batch(place, jobs):
         return [*FAULTCLI, "batch", place, "--jobs", str(jobs), "--format", "jsonl"]
 
     alone = wall(*batch(few, 1))
     load = averaged(printed(LOAD, *few.glob("*/*.cfg")), 6)
-    yield "`batch --jobs 1`, 400 pairs / `comtrade.load` of them", ratio(alone, load, 5), 10
+    yield "`batch --jobs 1`, 400 pairs / `comtrade.load` of them", ratio(alone, load, 5), 6
+    for kind, title in (("series capacitor", "compensated"), ("teed", "teed")):
+        built = [events.event_of_kind(kind, seed) for seed in range(DISTINCT_BUILT)]
+        hundred = wall(*batch(write_events(folder / title, built, 100), 1))
+        plain = wall(*batch(write_events(folder / f"beside-{title}", distinct, 100), 1))
+        yield f"`batch`, 100 events on {title} lines / on plain ones", ratio(hundred, plain, 3), 4
     yield "`batch --jobs 2` / `--jobs 1`", ratio(wall(*batch(few, 2)), alone, 7), 0.62
     yield "4,000 pairs / 400 pairs, time", ratio(wall(*batch(many, 1)), averaged(alone, 3), 1), 11
     yield (

@@ -31,6 +31,9 @@ def _build(cls: Any, eq: bool) -> Any:
     required = {name for name, default in defaults.items() if default is dataclasses.MISSING} - factories.keys()
 
     def init(self: Any, /, *args: Any, **named: Any) -> None:
+        if len(args) == len(defaults) and not named:
+            object.__setattr__(self, "__dict__", dict(zip(defaults, args, strict=False)))
+            return
         given = dict(zip(defaults, args, strict=False), **named) if args else named
         values = defaults | given
         if len(values) != len(defaults) or len(given) != len(args) + len(named) or not given.keys() >= required:

@@ -1,5 +1,6 @@
 """The command line: one thin command a file, loaded only when it runs."""
 
+import gc
 import importlib
 import io
 import os
@@ -73,4 +74,9 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             spell_what_is_lacking(stream)
-    main(prog_name="faultcli")
+    # Imports make many objects and no garbage, and what is alive at the end needs no collecting either.
+    gc.set_threshold(200_000)
+    try:
+        main(prog_name="faultcli")
+    finally:
+        gc.freeze()

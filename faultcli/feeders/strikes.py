@@ -75,4 +75,4 @@ def nature(zero: Waveforms, frequency_hz: float, starts: list[int], began_earlie
 
 def _start(voltage: np.ndarray, first: int, last: int) -> int:
     bends = np.abs(np.diff(voltage[first : last + 2], 2))
-    return first + int((bends > 0.3 * bends.max()).argmax())
+    return first + int((bends > 0.3 * bends.max()).argmax()) if len(bends) else first

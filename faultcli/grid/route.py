@@ -9,9 +9,11 @@ Each symmetrical component obeys this by itself, since the sections are taken to
 """
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -26,6 +28,9 @@ from faultcli.grid.parts import (
     Section,
     Tolerances,
 )
+
+T = TypeVar("T")
+_MOST_REMEMBERED = 32
 
 
 @frozen
@@ -124,7 +129,7 @@ class Route:
         return len({section.kind for section in self.sections}) > 1
 
     def section_at(self, km: float) -> Section:
-        return self.sections[int(self._index(km))]
+        return self.sections[int(self._index(km)) if len(self.sections) > 1 else 0]
 
     @cached_property
     def z(self) -> np.ndarray:
@@ -142,7 +147,11 @@ class Route:
 
     def lengths_to(self, km: float) -> np.ndarray:
         """How much of each section [km] lies between the start and a point."""
-        return np.minimum(np.maximum(km, self.edges_km[:-1]), self.edges_km[1:]) - self.edges_km[:-1]
+        return np.array([min(max(km - edge_km, 0.0), length_km) for edge_km, length_km in self._parts_km])
+
+    @cached_property
+    def _parts_km(self) -> list[tuple[float, float]]:
+        return [(low, high - low) for low, high in pairwise(self.edges_km.tolist())]
 
     def shifted(self, km: float, ohms: float) -> float:
         """The point that lies `ohms` of positive-sequence impedance further on, which in a cable is further in km."""
@@ -195,6 +204,18 @@ class Route:
 
     def travel_s(self, km: float) -> float:
         return float(np.interp(km, self.edges_km, self.edges_s))
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A result for this route that several steps need. Only a few are kept, since a line outlives events."""
+        if (found := self._memory.get(key)) is None:
+            if len(self._memory) >= _MOST_REMEMBERED:
+                self._memory.clear()
+            found = self._memory[key] = compute()
+        return cast(T, found)
+
+    @cached_property
+    def _memory(self) -> dict[Hashable, Any]:
+        return {}
 
     def _index(self, km: np.ndarray | float) -> np.ndarray:
         return np.asarray(self.edges_km[1:-1].searchsorted(km, side="right"))

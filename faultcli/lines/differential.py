@@ -154,7 +154,8 @@ def _gather(route: Route, ends: Mapping[str, EndPhasors], km: float, state: int)
     values, shifts, at_km = ends[route.start.name].sequences, {route.start.name: 0.0}, 0.0
 
     def advanced(to_km: float) -> np.ndarray:
-        return (route.spectral_transfer(at_km, to_km, np.ones(1))[..., 0] * values[:, None]).sum(axis=-2)
+        transfer = route.remembered((at_km, to_km), lambda: route.spectral_transfer(at_km, to_km, np.ones(1))[..., 0])
+        return (transfer * values[:, None]).sum(axis=-2)
 
     for element in route.elements:
         values, at_km = advanced(element.km), element.km

@@ -92,6 +92,9 @@ def checked_line(trial: Trial) -> Trial:
     route, ends = trial.differential.route, trial.differential.aligned
     if trial.was_dead or not trial.differential.operates:
         return trial
+    is_plain = not (route.elements or trial.event.is_saturated)
+    if is_plain and trial.solution(trial.differential.fault_type(False)).chi_squared < CONTRADICTED**2 / 2:
+        return trial  # the load's equations are among those that the fault's solution meets
     span, measured = route.spans[0], {n: measured_phasors(route, route.ends[n], end) for n, end in ends.items()}
     sides = compare(span, measured, (span.low_km + span.high_km) / 2, banks=BankStates([]))
     # The slope in distance is no error, and the clock may be off by any angle.

@@ -94,7 +94,10 @@ def _flipped(trial: Trial, suspects: list[str], quantity: int) -> Trial:
 
 def _opposes(trial: Trial, name: str) -> bool:
     """Whether the currents balance better with this end's reversed."""
-    given, flipped = trial.differential, trial.corrected(name, Correction.scaling(I, -1)).differential
+    given = trial.differential
+    if _standing_current(given) <= 3 * given.noise_a and direction(trial.phasors[name]) != REVERSE:
+        return False  # nothing is left to explain
+    flipped = trial.corrected(name, Correction.scaling(I, -1)).differential
     stays, would_stay = _standing_current(given), _standing_current(flipped)
     if not given.unrecorded and max(stays, would_stay) > 3 * min(stays, would_stay) + 3 * given.noise_a:
         # A load that is tapped in mid-line also draws alike from both ends. But then a fault on the line looks sound.

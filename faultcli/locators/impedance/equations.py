@@ -75,7 +75,12 @@ class Solution:
 
 
 def solve(route: Route, ends: Mapping[str, EndPhasors], faulted: list[int]) -> Solution:
-    """The point for a fault on these phases."""
+    """The point for a fault on these phases. The checks of the data and the locator ask for the same one."""
+    key = (*faulted, *((name, end.values.tobytes(), end.sigma.tobytes()) for name, end in ends.items()))
+    return route.remembered(key, lambda: _solve(route, ends, faulted))
+
+
+def _solve(route: Route, ends: Mapping[str, EndPhasors], faulted: list[int]) -> Solution:
     measured = {name: measured_phasors(route, route.ends[name], end) for name, end in ends.items()}
     if not route.elements:
         km, angle = scan(route, ends[route.start.name], ends[route.stop.name])

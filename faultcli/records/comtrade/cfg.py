@@ -90,11 +90,16 @@ class _Lines:
         return float(field)
 
 
-def parse_cfg(text: str, source: str) -> Config:
+def parse_cfg(text: str, source: str, with_channels: bool = True) -> Config:
+    """Without channels it passes over their lines, which are most of the work."""
     require_few_lines(text, source)
     lines = _Lines(text, source)
     station, device, revision = _identity(lines)
     analog_count, digital_count = _counts(lines)
+    if not with_channels:
+        for _ in range(analog_count + digital_count):
+            lines.take("a channel")
+        analog_count = digital_count = 0
     cleaned = [",,1999", f"{analog_count + digital_count},{analog_count}A,{digital_count}D"]
     cleaned += [_analog_line(lines, number) for number in range(1, analog_count + 1)]
     cleaned += [_digital_line(lines, number) for number in range(1, digital_count + 1)]
