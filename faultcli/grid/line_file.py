@@ -26,6 +26,7 @@ NO_SPUR_KM = 0.001  # for a tap whose transformer stands at the tee
 MAX_ELECTRICAL_LENGTH_RAD = math.pi  # half a wave is 3,000 km at 50 Hz: past it, a unit must be wrong
 
 Phases = Annotated[tuple[str | int, ...], Meta(min_length=3, max_length=3)]
+Digitals = str | int | tuple[str | int, ...] | None
 Error = Annotated[float, Meta(ge=-20, le=20)]
 Percent = Annotated[float, Meta(ge=0, le=100)]
 
@@ -48,6 +49,9 @@ class EndTable(Table):
     reactor_x_ohm: Annotated[float, Meta(ge=10, le=1e6)] | None = None
     parallel_residual_current: str | int | None = None
     parallel_currents: Phases | None = None
+    pickup: Digitals = None
+    trip: Digitals = None
+    breaker: Digitals = None
 
 
 class TapTable(EndTable, kw_only=True):
@@ -223,4 +227,11 @@ def _end(name: str, table: EndTable) -> End:
         ct_error_rad=math.radians(table.ct_error_deg),
         reactor_ohm=table.reactor_x_ohm,
         parallel=table.parallel_currents if residual is None else (residual,),
+        pickup=_listed(table.pickup),
+        trip=_listed(table.trip),
+        breaker=_listed(table.breaker),
     )
+
+
+def _listed(names: Digitals) -> tuple[str | int, ...] | None:
+    return (names,) if isinstance(names, str | int) else names

@@ -55,6 +55,9 @@ class End:
     reactor_ohm: float | None = None  # per phase, of a shunt reactor on the line's side of the CTs
     parallel: tuple[ChannelName, ...] | None = None  # the other circuit's residual current, or its three phases
     load_siemens: float | None = None  # of an end without a record, once the analysis has found it to be a load
+    pickup: tuple[ChannelName, ...] | None = None  # digital channels; None leaves them to the makers' usual names
+    trip: tuple[ChannelName, ...] | None = None
+    breaker: tuple[ChannelName, ...] | None = None
 
 
 @frozen

@@ -6,6 +6,7 @@ import numpy as np
 
 from faultcli.events.circuits import Circuit, survey
 from faultcli.events.detection import power_frequency
+from faultcli.events.digital import DigitalChange, sequence_of_events
 from faultcli.frozen import frozen
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
@@ -82,6 +83,7 @@ class RecordInfo:
     circuits: tuple[CircuitInfo, ...]
     relay_locations: tuple[RelayLocation, ...]
     warnings: tuple[Notice, ...]
+    sequence_of_events: tuple[DigitalChange, ...] = ()
 
 
 def describe_record(record: Record) -> RecordInfo:
@@ -113,6 +115,7 @@ def describe_record(record: Record) -> RecordInfo:
         circuits=tuple(_circuit(record, number, circuit) for number, circuit in enumerate(circuits, 1)),
         relay_locations=relay_locations(record.header),
         warnings=tuple(notices),
+        sequence_of_events=sequence_of_events(record),
     )
 
 

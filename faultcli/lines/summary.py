@@ -29,6 +29,8 @@ from faultcli.lines.location import (
     TapSummary,
 )
 from faultcli.lines.outcome import Outcome
+from faultcli.lines.relay_answers import with_relay_answers
+from faultcli.lines.timeline import build_timeline
 from faultcli.lines.zone import Zone
 from faultcli.notices import Notice
 from faultcli.records.wiring import channel_names
@@ -59,6 +61,7 @@ def summarise(evidence: Evidence, actual_km: float | None) -> Location:
         *(item.clock_offset_s for item in estimates if item.clock_offset_s is not None),
         *zone.clock_offsets_s.values(),
     ]
+    timeline, unnamed = build_timeline(evidence.ends, evidence.event, zone)
     location = Location(
         status=outcome.status,
         line=summarise_line(line),
@@ -79,13 +82,17 @@ def summarise(evidence: Evidence, actual_km: float | None) -> Location:
         estimates=tuple(_result(item, line, actual_km) for item in choice.consulted),
         fronts=outcome.fronts,
         ends=tuple(_end(recording, evidence) for recording in evidence.ends.all),
-        warnings=tuple(dict.fromkeys([*zone.warnings, *(estimate.warnings if estimate else ()), *choice.warnings])),
+        warnings=tuple(
+            dict.fromkeys([*zone.warnings, *(estimate.warnings if estimate else ()), *choice.warnings, *unnamed])
+        ),
         branch=outcome.branch,
         possible_branches=outcome.possible_branches,
         capacitor_sides=_capacitor_sides(line, outcome),
+        timeline=timeline,
         _evidence=evidence,
     )
-    return _with_places(_with_timing(location, evidence.event, zone.fault_type), line)
+    location = _with_places(_with_timing(location, evidence.event, zone.fault_type), line)
+    return with_relay_answers(location, evidence.ends)
 
 
 def summarise_line(line: Line) -> LineSummary:

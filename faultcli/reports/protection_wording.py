@@ -1,8 +1,14 @@
 """What the protection did and said, in words. A grid without rows means that there is nothing to say."""
 
+from itertools import groupby
+from typing import TYPE_CHECKING
+
 from faultcli.grid.parts import LOCAL
 from faultcli.lines.location import EndTimeline, Location, RelayAnswer, TimelineStep
 from faultcli.reports.wording import Distances, Fact, Grid, end_names, shown
+
+if TYPE_CHECKING:
+    from faultcli.inspection.info import RecordInfo
 
 _STEP_NAMES = {
     "inception": "Inception",
@@ -41,10 +47,23 @@ def relay_facts(location: Location, distances: Distances) -> list[Fact]:
     return [(f"Relay at {names[item.end]}", _said(item, names, distances)) for item in location.relay_locations]
 
 
+def sequence_grid(info: "RecordInfo") -> Grid:
+    """A row for each instant at which digital channels changed."""
+    inception_s = next((c.inception_s for c in info.circuits if c.inception_s is not None), None)
+    rows = []
+    for time_s, group in groupby(info.sequence_of_events, key=lambda change: change.time_s):
+        changes = list(group)
+        names = (", ".join(change.channel for change in changes if change.state == state) for state in (1, 0))
+        rows.append([f"{time_s:.4f} s", _milliseconds(None if inception_s is None else time_s - inception_s), *names])
+    return Grid([">Time", ">After inception", "Set", "Reset"], rows)
+
+
 def _said(item: RelayAnswer, names: dict[str, str], distances: Distances) -> str:
-    said = f"{item.distance:g} {item.unit or '(no unit stated)'}"
+    said = f"{item.distance:g} {item.unit or ''}".rstrip()
     if item.distance_km is not None and (item.end != LOCAL or item.unit != distances.unit):
         said += f", which is {distances.one(item.distance_km)} from {names[LOCAL]}"
+    if item.unit is None and item.distance_km is None:
+        said += ", in a unit that the record does not state"
     return said + ", outside the interval" * (item.agrees is False) + f" ({item.label})"
 
 

@@ -4,10 +4,12 @@ from rich.console import Group, RenderableType
 
 from faultcli.inspection.info import CircuitInfo, RecordInfo
 from faultcli.inspection.phasor_listing import Phasor, PhasorListing
+from faultcli.reports.protection_wording import sequence_grid
 from faultcli.reports.terminal import columns, facts, text
 from faultcli.reports.wording import Grid, amperes, hertz, poles, sentence, shown
 
 _MOST_RATES = 4
+_MOST_INSTANTS = 60  # a chattering contact can change thousands of times
 
 
 def info_table(info: RecordInfo) -> Group:
@@ -51,6 +53,14 @@ def info_table(info: RecordInfo) -> Group:
         changing.sort(key=lambda channel: channel.first_change_s or 0)
         digital = [[c.number, c.name, c.initial, shown(c.first_change_s, "{:.4f} s"), c.changes] for c in changing]
         parts += ["", columns(Grid([">#", "Digital", ">Initial", ">First change", ">Changes"], digital))]
+        sequence = sequence_grid(info)
+        parts += [
+            "",
+            text("Sequence of events", "bold"),
+            columns(Grid(sequence.headers, sequence.rows[:_MOST_INSTANTS])),
+        ]
+        if (more := len(sequence.rows) - _MOST_INSTANTS) > 0:
+            parts.append(text(f"{more:,} more rows follow; --format json lists every change.", "dim"))
     return Group(*parts)
 
 
