@@ -51,7 +51,8 @@ def _write(record: Record, path: Path, revision: int, data_type: str | None) -> 
     if path.suffix.lower() != ".csv":
         return write_comtrade(record, path, revision, data_type)
     write_csv(record, path)
-    return []
+    lost = "CSV cannot say that these samples have passed a relay's filter; convert to COMTRADE to locate from them"
+    return [Notice("precision_lost", lost)] if record.is_filtered else []
 
 
 def _conversions(record: Record, output: Path, revision: int, data_type: str | None) -> set[tuple[str, str]]:

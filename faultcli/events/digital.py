@@ -1,13 +1,12 @@
 """The changes of a record's digital channels."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from faultcli.frozen import frozen
 from faultcli.records.record import Record
 
 
-@dataclass(frozen=True)
+@frozen
 class DigitalChange:
     time_s: float  # of the first sample with the new state, on the record's time axis
     channel: str

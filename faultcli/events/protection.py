@@ -1,7 +1,6 @@
 """When one end's relay picked up and tripped, and when its breaker opened and closed again."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from faultcli.events.digital import digital_changes
 from faultcli.events.disturbance import OPEN_OF_FAULT, OPEN_OF_LOAD
 from faultcli.events.observation import Observation
 from faultcli.events.protection_names import role_of
+from faultcli.frozen import frozen
 from faultcli.grid.parts import ChannelName
 from faultcli.notices import Notice
 from faultcli.records.record import Record
@@ -24,7 +24,7 @@ class Moment(NamedTuple):
     channel: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Operation:
     pickup: Moment | None = None
     trip: Moment | None = None

@@ -9,11 +9,12 @@ from typing import Literal
 
 Role = Literal["pickup", "trip", "closed", "open"]  # the last two are what a breaker's contact means when it is set
 
-# Breaker failure, reclosing, supervision, signalling, the recorder itself and the transformer's own guards.
+# Breaker failure, reclosing, supervision, signalling, the recorder itself and other plant.
 _OTHER_JOB = re.compile(
     r"\b(C?BFP?|50BF|62BF|FAIL\w*|AR|79|RECLOS\w*|BLOCK\w*|BLK|INHIBIT\w*|LED|TCS|TCM|COIL|CIRCUIT(?! BREAKER)|CCT"
     r"|SUP\w*|HEALTHY|ALARM|READY|RDY|ENABLED?|TEST|RESET|NO|NOT|PERM\w*|SEND|SENT|TX|RX|RECEIVED?|RCV|CARRIER|OSC|DREC"
     r"|DR|MCC?B|VT|FUSE|SPRING|BUCHHOLZ|PRD|OVERLOAD|R?BLOCK\w*|RBRF\d*|RREC\d*|RDRE\d*)\b|УРОВ|失灵|闭锁|重合|告警|录波"
+    r"|ШСВ|母联|主变|号变|电抗器"
 )
 _BREAKER = r"(CB|BKR|BRK|BREAKER|QA|Q0|52|DJ|DISJ\w*)\d*"
 _POLE = r"([ABCRST]|L[123]|[13] ?PH?)"

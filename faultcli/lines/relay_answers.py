@@ -15,7 +15,7 @@ from faultcli.records.comtrade.relay_header import relay_locations
 
 SAME_LENGTH = 0.1  # a relay's length setting and the line file's differ by less; a mile and a km by far more
 _KM_PER_UNIT = {"km": 1.0, "mi": KM_PER_MILE}
-_LENGTH_SETTING = re.compile(r'LL(?<![\w.]LL)"? {0,9}(?::?=|,) {0,9}"?([0-9]{1,6}(?:\.[0-9]{1,9})?)')
+_LENGTH_SETTING = re.compile(r'LL(?<![\w.]LL)R?"? {0,9}(?::?=|,) {0,9}"?([0-9]{1,6}(?:\.[0-9]{1,9})?)')
 _UNIT_SETTING = re.compile(r'LLUNIT"? {0,9}(?::?=|,) {0,9}"?((?i:km|mi))')
 
 
@@ -92,4 +92,4 @@ def _km_per_unit(header: str, routes: list[Route]) -> float | None:
     for km_per_unit in _KM_PER_UNIT.values():
         if any(abs(length * km_per_unit / route.length_km - 1) < SAME_LENGTH for route in routes):
             return km_per_unit
-    return _KM_PER_UNIT[unit[1].lower()] if unit and length not in (1, 100) else None
+    return _KM_PER_UNIT[unit[1].lower()] if unit and length not in (0, 1, 100) else None

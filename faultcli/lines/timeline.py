@@ -10,9 +10,8 @@ from faultcli.lines.zone import Zone
 from faultcli.notices import Notice
 from faultcli.signals.fault_type import phases_of
 
-LATEST_TRIP_S = (
-    0.1  # after the fault's current has stopped; an intertrip takes no longer, so a later trip has other cause
-)
+# After the fault's current has stopped. An intertrip takes no longer, so a later trip has another cause.
+LATEST_TRIP_S = 0.1
 
 
 def build_timeline(ends: Ends, event: Event, zone: Zone) -> tuple[tuple[EndTimeline, ...], list[Notice]]:
@@ -22,7 +21,8 @@ def build_timeline(ends: Ends, event: Event, zone: Zone) -> tuple[tuple[EndTimel
         return (), []
     if any(notice.code == "different_events" for notice in zone.warnings):
         timed = timed[:1]  # two events share no axis
-    timelines, notices = [], []
+    timelines: list[EndTimeline] = []
+    notices: list[Notice] = []
     for end in timed:
         late_s = 0.0  # how long after zero this end's inception comes
         if timed[0] is event.first and end.name in zone.clock_offsets_s:

@@ -50,8 +50,9 @@ def relay_facts(location: Location, distances: Distances) -> list[Fact]:
 def sequence_grid(info: "RecordInfo") -> Grid:
     """A row for each instant at which digital channels changed."""
     inception_s = next((c.inception_s for c in info.circuits if c.inception_s is not None), None)
+    named = [change for change in info.sequence_of_events if change.channel != "*"]  # a SEL relay's spare bits
     rows = []
-    for time_s, group in groupby(info.sequence_of_events, key=lambda change: change.time_s):
+    for time_s, group in groupby(named, key=lambda change: change.time_s):
         changes = list(group)
         names = (", ".join(change.channel for change in changes if change.state == state) for state in (1, 0))
         rows.append([f"{time_s:.4f} s", _milliseconds(None if inception_s is None else time_s - inception_s), *names])

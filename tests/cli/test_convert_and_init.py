@@ -9,6 +9,7 @@ import pytest
 from faultcli.grid.line_file import read_line
 from faultcli.records.comtrade.writer import write_comtrade
 from faultcli.records.reader import read_record
+from faultcli.records.record import FILTERED_NOTE
 from tests.records.files import FIRST, SAMPLES, dat, write
 from tests.systems import samples
 
@@ -151,3 +152,9 @@ def test_init_shows_the_keys_of_every_element_and_takes_one_record_an_end(run, p
     assert [key for key in keys if f"# {key}" not in text] == []
     assert "has a record already" in run("init", pair[0], "--end", "Local", pair[1], code=2).stderr
     assert "give a record" in run("init", code=2).stderr
+
+
+@pytest.mark.parametrize("is_filtered", [True, False])
+def test_csv_warns_that_it_cannot_mark_filtered_samples(run, pair, tmp_path, is_filtered):
+    write_comtrade(replace(read_record(pair[0]), header=FILTERED_NOTE * is_filtered), tmp_path / "in.cfg", 2013, None)
+    assert ("precision_lost" in run("convert", tmp_path / "in.cfg", "-o", tmp_path / "out.csv").stderr) == is_filtered
