@@ -1,6 +1,5 @@
 """The cases file: events with the answers expected of them."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -68,30 +67,6 @@ def _with_portable_paths(case: Case, folder: Path) -> Case:
         line=case.line and portable(case.line, folder),
         network=case.network and portable(case.network, folder),
     )
-
-
-def baseline_case(row: dict[str, Any], cases_path: Path) -> dict[str, Any] | None:
-    """A case that expects what a batch found for an event. None for one that no case could repeat."""
-
-    def relative(path: str) -> str:
-        return Path(os.path.relpath(os.path.realpath(path), os.path.realpath(cases_path.parent))).as_posix()
-
-    if not row.keys() & {"line_file", "network_file"}:
-        return None
-    kind = "line" if "line_file" in row else "network"
-    case: dict[str, Any] = {"name": relative(row["records"][0]), "records": tuple(map(relative, row["records"]))}
-    if kind == "line":
-        end_of = {os.path.normpath(end["record"]): end["end"] for end in row["ends"]}
-        if not end_of.keys() >= set(row["records"]):
-            return None
-        ends = tuple(end_of[path] for path in row["records"])
-        case["ends"] = None if ends == ("local", "remote")[: len(ends)] else ends
-    expect = {key: row[key] for key in ("status", *_LINE_KEYS, *_NETWORK_KEYS) if row.get(key) is not None}
-    if "distance_km" in expect:
-        if row["line"].get("taps"):
-            expect.setdefault("branch", "")
-        expect["tolerance_percent"] = BASELINE_TOLERANCE_PERCENT
-    return case | {kind: relative(row[f"{kind}_file"]), "expect": expect}
 
 
 def _problem(case: Case) -> str | None:

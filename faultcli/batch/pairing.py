@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
-from pathlib import Path
 
 from faultcli.batch.entries import Entry
 from faultcli.grid.parts import LOCAL, REMOTE
@@ -89,13 +88,6 @@ class Task:
     @property
     def paths(self) -> list[str]:
         return sorted({path for side in self.sides for path in side.paths})
-
-    @property
-    def files(self) -> Iterator[Path]:
-        """Its records, their data files, and their line or network files."""
-        for entry in (entry for side in self.sides for entry in side.entries):
-            path = Path(entry.path)
-            yield from (path, path.with_suffix(".dat"), path.with_suffix(".DAT"), Path(entry.system))
 
 
 CROWDED = Notice("pairing_unclear", "too many records of another end have about this time; it is located from one end")

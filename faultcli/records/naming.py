@@ -79,7 +79,7 @@ def is_line_to_line(name: str) -> bool:
 def quantity_of(channel: Channel) -> Quantity | None:
     """By the unit, unless the name is unmistakable: some recorders give every channel the same unit."""
     name = plain_name(_conventional(channel.name))
-    if _DERIVED.search(name) or is_line_to_line(name):
+    if channel.is_envelope or _DERIVED.search(name) or is_line_to_line(name):
         return None
     unit = parse_unit(channel.unit)
     if unit:

@@ -70,7 +70,9 @@ def read_heading(path: Path, *, encoding: str | None = None, rate_hz: float | No
     """Where, when and how fast a record was taken. Of a CFG and DAT pair, only the CFG is read."""
     head: Config | Record
     if path.suffix.lower() == ".cfg":
-        head = parse_cfg(decode(read_bytes(path, MAX_TEXT_BYTES), str(path), encoding)[0], str(path), with_channels=False)
+        head = parse_cfg(
+            decode(read_bytes(path, MAX_TEXT_BYTES), str(path), encoding)[0], str(path), with_channels=False
+        )
     else:
         head = read_record(path, encoding=encoding, rate_hz=rate_hz)
     has_trigger = head.trigger_ns is not None and 0 <= head.trigger_ns - head.start_ns < _LATEST_TRIGGER_NS

@@ -29,6 +29,8 @@ class Channel:
     primary: float = 1.0
     secondary: float = 1.0
     is_secondary: bool = False
+    heading: str = ""  # of its column, where a label gives it another name. A line file may use either
+    is_envelope: bool = False  # it holds the least or the greatest values of another channel
 
     def values(self) -> np.ndarray:
         """a·x + b in the channel's own unit, and NaN where a sample is missing."""

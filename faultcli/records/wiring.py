@@ -82,4 +82,4 @@ def _channel(record: Record, name: str, key: str) -> int | None:
             raise InputError(f"{record.source}: channels {numbers} are all called {name!r}; use a number in {key}")
         if found:
             return found[0]
-    return None
+    return next((k for k, c in enumerate(record.analog) if name and c.heading.casefold() == name.casefold()), None)

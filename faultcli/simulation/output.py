@@ -6,9 +6,9 @@ from typing import Any
 
 import msgspec
 
-from faultcli.errors import InputError, UsageError
-from faultcli.files.disk import protect_inputs, read_bytes, write_text
-from faultcli.files.toml import FORMAT_VERSION, MAX_TOML_BYTES, toml_document
+from faultcli.errors import InputError
+from faultcli.files.disk import write_text
+from faultcli.files.toml import FORMAT_VERSION, toml_document
 from faultcli.grid.line import Line, Place
 from faultcli.grid.line_file import SectionTable
 from faultcli.grid.parts import End
@@ -34,7 +34,7 @@ ONE_END_TOLERANCE_SHARE = 0.03
 _Outputs = tuple[dict[str, tuple[Record, RecorderTable]], dict[str, Any], dict[str, Any]]
 
 
-def simulate(scenario_path: Path, folder: Path, force: bool = False) -> list[Path]:
+def simulate(scenario_path: Path, folder: Path) -> list[Path]:
     """Simulate a scenario file into a folder, and return the files written."""
     scenario = read_scenario(scenario_path)
     try:
@@ -52,10 +52,6 @@ def simulate(scenario_path: Path, folder: Path, force: bool = False) -> list[Pat
         for name, path in paths.items()
         for file in ([path] if path.suffix == ".csv" else comtrade_files(records[name][0], path))
     ]
-    protect_inputs([*written, *documents], [scenario_path])
-    taken = [path for path in (*written, *documents) if path.exists()]
-    if taken and not force and not _is_simulated(folder):
-        raise UsageError(f"{taken[0]}: exists, and is not from a simulation; pass --force to replace it")
     for name, (record, _) in records.items():
         if paths[name].suffix == ".csv":
             write_csv(record, paths[name])
@@ -64,11 +60,6 @@ def simulate(scenario_path: Path, folder: Path, force: bool = False) -> list[Pat
     for path, document in documents.items():
         write_text(path, SIGNATURE + toml_document({"format_version": FORMAT_VERSION, **document}))
     return [*written, *documents]
-
-
-def _is_simulated(folder: Path) -> bool:
-    cases = folder / "cases.toml"
-    return cases.is_file() and read_bytes(cases, MAX_TOML_BYTES).startswith(SIGNATURE.strip().encode())
 
 
 def _recorded_fault(scenario: Scenario, recorder: RecorderTable, strikes: tuple[Strike, ...] = ()) -> FaultTable | None:

@@ -59,15 +59,14 @@ def warning_codes(event):
 def test_samples_give_their_expected_answers_in_every_format(run, run_json, examples):
     result = run_json("batch", examples)
     found = [event.get("feeder") or event["distance_km"] for event in result["events"]]
-    assert found == pytest.approx([187.4, "Farms", 297.5, 68.4, 43.7, 52.6, 92.35], abs=0.7)
+    assert found == pytest.approx([187.4, "Farms", 297.5, 68.4, 43.7, "Old town", 52.6, 92.35], abs=0.7)
     assert [
         json.loads(line) for line in run("batch", examples, "--format", "jsonl", "--jobs", 2).stdout.splitlines()
     ] == result["events"]
     assert [row["status"] for row in csv.DictReader(io.StringIO(run("batch", examples, "--format", "csv").stdout))] == [
-        "located",
-        "feeder",
-    ] + ["located"] * 5
-    assert "7 events: 6 located, 1 feeder" in run("batch", examples).stdout
+        event["status"] for event in result["events"]
+    ]
+    assert "8 events: 6 located, 2 feeder" in run("batch", examples).stdout
 
 
 @pytest.mark.parametrize("offset_s", [0, 0.7, 95, -3 * HOUR_S, 5.5 * HOUR_S + 1, HOUR_S - 40])
@@ -264,10 +263,10 @@ def test_baseline_passes_until_something_changes(folder, run, examples):
     shutil.copytree(examples, folder / "events")
     store(folder / "lone.cfg", simulated()[2])
     run("batch", ".", "--write-cases", "ci/cases.toml")
-    assert "8 passed, 0 failed" in run("check", "ci/cases.toml").stdout
+    assert "9 passed, 0 failed" in run("check", "ci/cases.toml").stdout
     line = folder / "events" / "overhead" / "line.toml"
     line.write_text(line.read_text().replace("120.0", "122.0"))
-    assert "7 passed, 1 failed" in run("check", "ci/cases.toml", code=1).stdout
+    assert "8 passed, 1 failed" in run("check", "ci/cases.toml", code=1).stdout
 
 
 def test_dask_cluster_gives_the_same_events(run_json, examples):

@@ -22,7 +22,7 @@ def fronts_of(volts, amperes, at_us=300):
     recording = SimpleNamespace(
         name="local",
         end=LINE.local,
-        record=SimpleNamespace(source="local.cfg"),
+        record=SimpleNamespace(source="local.cfg", clock_error_s=0.0),
         supports_waves=True,
         has_clock=True,
         fast_segments=[terminal],

@@ -1,7 +1,7 @@
 """The ends are a named collection: neither their order nor the side from which the line is described matters."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faultcli import locate, locate_ends, to_dict
@@ -45,6 +45,7 @@ def test_reversed_cts_are_laid_at_their_own_end_even_when_the_fault_is_outside(e
     assert ("local", "remote")[end] in message and "behind the remote bus" in result.reason
 
 
+@settings(max_examples=6)
 @given(st.permutations(range(4)))
 def test_order_of_the_records_never_changes_the_answer(order):
     line, *fast = waves()

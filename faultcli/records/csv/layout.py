@@ -34,6 +34,7 @@ class Layout:
     text_columns: tuple[int, ...]  # remarks, which are no channels
     start_s: float = 0.0
     step_s: float | None = None  # as stated above the samples
+    headings: tuple[str, ...] = ()  # the header's own names, before any labels took their place
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -76,13 +77,14 @@ def find_layout(head: list[str], source: str) -> Layout:
     # Where the samples start with a remark, a first cell such as "Label" names that column.
     preamble = Preamble(rows, {}, "", 0.0, None) if 0 in text_columns else read_preamble(rows, width)
     names, units, header_line = _header(preamble, delimiter, width, source)
+    headings = tuple(names)
     if preamble.labelled:
         names, units = _with_labels(names, units, preamble, header_line is not None)
     # Anything between the header and the first whole row is a row of samples too, and must be read or refused.
     start = first if header_line is None else header_line + 1
     while start < first and _is_heading(head[start], preamble.rows[start], bool(preamble.labelled)):
         start += 1
-    return Layout(delimiter, start, names, units, text_columns, preamble.start_s, preamble.step_s)
+    return Layout(delimiter, start, names, units, text_columns, preamble.start_s, preamble.step_s, headings)
 
 
 def _is_heading(line: str, cells: list[str], among_labels: bool) -> bool:

@@ -7,7 +7,7 @@ from faultcli.files.text import decode
 from faultcli.records.comtrade.reader import encoding_notices, missing_notices
 from faultcli.records.csv.cells import read_cells
 from faultcli.records.csv.envelopes import merge_envelopes
-from faultcli.records.csv.layout import find_layout
+from faultcli.records.csv.layout import Layout, find_layout
 from faultcli.records.csv.preamble import settings_moved_above
 from faultcli.records.csv.time import find_time
 from faultcli.records.limits import require_within_limits
@@ -31,7 +31,7 @@ def read_csv(data: bytes, source: str, encoding: str | None, rate_hz: float | No
 
     columns = [k for k in range(len(layout.names)) if k not in axis.columns]
     status = [k for k in columns if layout.units[k] == STATUS_UNIT]
-    analog = tuple(_channel(layout.names[k], layout.units[k], cells.numbers[:, k]) for k in columns if k not in status)
+    analog = tuple(_channel(layout, k, cells.numbers[:, k]) for k in columns if k not in status)
     analog, merged = merge_envelopes(analog, source)
     steps = np.diff(axis.time)
     breaks = tuple((np.flatnonzero(gaps_in(steps)) + 1).tolist())
@@ -55,6 +55,9 @@ def read_csv(data: bytes, source: str, encoding: str | None, rate_hz: float | No
     )
 
 
-def _channel(name: str, unit: str, values: np.ndarray) -> Channel:
-    missing = np.isnan(values)
-    return Channel(name, unit, np.ascontiguousarray(values), missing=missing if missing.any() else None)
+def _channel(layout: Layout, column: int, values: np.ndarray) -> Channel:
+    name, unit, missing = layout.names[column], layout.units[column], np.isnan(values)
+    heading = layout.headings[column] if layout.headings[column] != name else ""
+    return Channel(
+        name, unit, np.ascontiguousarray(values), missing=missing if missing.any() else None, heading=heading
+    )

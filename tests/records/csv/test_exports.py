@@ -6,6 +6,7 @@ import pytest
 from faultcli.errors import InputError
 from faultcli.events.circuits import list_circuits
 from faultcli.records.reader import read_record
+from faultcli.records.wiring import resolve
 from tests.systems import codes
 
 TIME = -0.01 + np.arange(120) / 2000
@@ -88,10 +89,16 @@ def circuits(record):
 def test_export_gives_its_names_units_times_and_samples(read, maker):
     text, names = EXPORTS[maker]
     record = read(text)
-    assert [(channel.name, channel.unit) for channel in record.analog] == list(zip(names, "VVVAAA", strict=True))
+    numbers, channels = zip(*((k, c) for k, c in enumerate(record.analog) if not c.is_envelope), strict=True)
+    assert [(channel.name, channel.unit) for channel in channels] == list(zip(names, "VVVAAA", strict=True))
     assert record.time == pytest.approx(TIME, abs=1e-9)
-    assert np.array([channel.values() for channel in record.analog]) == pytest.approx(WAVES)
-    assert (circuits(record), record.warnings) == ([((0, 1, 2), (3, 4, 5))], ())
+    assert np.array([channel.values() for channel in channels]) == pytest.approx(WAVES)
+    assert (circuits(record), record.warnings) == ([(numbers[:3], numbers[3:])], ())
+
+
+def test_line_file_may_name_a_labelled_channel_by_its_column(read):
+    record = read(EXPORTS["Tektronix, peak detect"][0])
+    assert [resolve(record, name, "voltages") for name in ("CH2", LABELS[1], 3)] == [((1, 2),)] * 3
 
 
 def test_letter_in_parentheses_is_a_phase_beside_the_other_phases(read):
@@ -104,8 +111,8 @@ def test_minimum_and_maximum_make_one_channel(read, pair):
     record = read(
         f"t [s],{pair}\n" + "".join(f"{t:.4f},{v + 2},{v - 2}\n" for t, v in zip(TIME, WAVES[0], strict=True))
     )
-    assert ([channel.name for channel in record.analog], codes(record)) == (["VA"], {"envelope_averaged"})
-    assert record.analog[0].values() == pytest.approx(WAVES[0])
+    assert (record.analog[2].name, codes(record)) == ("VA", {"envelope_averaged"})
+    assert record.analog[2].values() == pytest.approx(WAVES[0])
 
 
 @pytest.mark.parametrize(
