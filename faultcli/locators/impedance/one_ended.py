@@ -38,7 +38,9 @@ EARTH_ONLY = 0.2  # aerial over zero-sequence current, at an end that has an ear
 # UNKNOWN_SOURCE allows for. That takes about 19 standard deviations.
 CLEAR_SUPERIMPOSED_VOLTAGE = 1 / UNKNOWN_SOURCE[0]
 LOST_IN_RESISTANCE = 0.3  # of the loop's voltage: its angle then tells the far end from the near one only to 17°
-_QUADRATURE_POINTS = 5  # Gauss-Hermite, in a source's size and in its angle: they reach 2.9 standard deviations
+# Five Gauss-Hermite points, in a source's size and in its angle: the roots of x⁵ − 10x³ + 15x, which reach 2.9 σ.
+_NODES = np.array([-1, -1, 0, 1, 1]) * np.sqrt(5 + math.sqrt(10) * np.array([1, -1, 0, -1, 1]))
+_WEIGHTS = 1 / (_NODES**4 - 6 * _NODES**2 + 3) ** 2
 
 
 def one_ended(event: PhasorEvent) -> Estimate:
@@ -121,8 +123,6 @@ def _with_far_source(event: PhasorEvent, along: Profile) -> Estimate:
 
 def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) -> tuple[np.ndarray, np.ndarray]:
     """Admittances [S] that the far source may have, with their probabilities. The last is the lossy one."""
-    from numpy.polynomial.hermite_e import hermegauss
-
     route = event.route
     far, near = ((end.source_z0, end.source_z1)[sequence] for end in (route.stop, route.start))
     angle_sigma, size_sigma = STATED_SOURCE if far else UNKNOWN_SOURCE
@@ -136,7 +136,7 @@ def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) ->
         near = near or cmath.rect(typical, TYPICAL_SOURCE_RAD)
         angle = min(max(cmath.phase(near), TYPICAL_SOURCE_RAD - 3 * angle_sigma), math.pi / 2)
         far = cmath.rect(abs(near) ** 0.7 * typical**0.3, (angle + TYPICAL_SOURCE_RAD) / 2)
-    nodes, weights = hermegauss(_QUADRATURE_POINTS)
+    nodes, weights = _NODES, _WEIGHTS
     sources = far * np.exp(size_sigma * nodes[:, None] + 1j * angle_sigma * nodes)
     lossy = cmath.rect(abs(far), LOSSY_SOURCE_RAD)
     return 1 / np.append(sources, lossy), np.append(np.outer(weights, weights) / weights.sum() ** 2, 0)
