@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from html.parser import HTMLParser
@@ -6,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 HOSTILE = "<script>x</script> $\\frac{$ & 站"
+OWN_SCRIPTS = 3  # the data, Plotly and the explorer
 
 
 def texts(svg_path):
@@ -64,15 +66,24 @@ def test_undetermined_result_still_gets_its_report(run, pair, tmp_path):
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
+        self.tags, self.links, self.text, self.scripts = set(), [], "", []
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
+        self.scripts += [""] * (tag == "script")
         self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
 
     def handle_data(self, data):
-        self.text += data
+        if self.cdata_elem == "script":
+            self.scripts[-1] += data
+        else:
+            self.text += data
+
+    @property
+    def data(self):
+        """What the explorer is given."""
+        return json.loads(self.scripts[0])
 
 
 def test_report_is_self_contained_and_names_stay_text(run, pair, tmp_path):
@@ -87,7 +98,7 @@ def test_report_is_self_contained_and_names_stay_text(run, pair, tmp_path):
     (tmp_path / "towers.csv").write_text(f"A,0\n{HOSTILE},44\nZ,120\n", "utf-8")
     run("locate", *pair[:3], line, "--report", tmp_path / "crew.html", "--units", "mi")
     page = Page((tmp_path / "crew.html").read_text("utf-8"))
-    assert "script" not in page.tags and "svg" in page.tags
+    assert len(page.scripts) == OWN_SCRIPTS and "svg" in page.tags
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert f"AG fault at 27.15 mi from RIVERSIDE {HOSTILE}" in page.text
     assert f"{HOSTILE}, at 27.34 mi" in page.text

@@ -17,7 +17,7 @@ from faultcli.reports.sketch import sketch
 from faultcli.reports.wording import Distances, location_facts
 from tests.batch.test_teed_lines import ENDS, ON_MAIN, ON_SPUR, SPUR
 from tests.lines.test_changing_faults import LONG_RECORD, TREE
-from tests.reports.test_pictures import HOSTILE, Page, texts
+from tests.reports.test_pictures import HOSTILE, OWN_SCRIPTS, Page, texts
 from tests.systems import simulated
 
 
@@ -99,7 +99,7 @@ def test_taps_name_stays_text_in_the_report(tmp_path):
     location = faultcli.locate_ends(dict(zip((*ENDS[:2], HOSTILE), records, strict=True)), replace(line, taps=(tap,)))
     write_pictures(location, "km", None, tmp_path / "a.html")
     page = Page((tmp_path / "a.html").read_text("utf-8"))
-    assert "script" not in page.tags and f"{HOSTILE} end" in page.text
+    assert len(page.scripts) == OWN_SCRIPTS and f"{HOSTILE} end" in page.text
 
 
 def test_slow_fault_is_drawn_against_the_records_own_time(tmp_path):

@@ -1,14 +1,15 @@
 """What a page holds. Times are seconds on a record's own axis, unless a field says otherwise."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from faultcli.frozen import frozen
 from faultcli.records.record import Record
 from faultcli.reports.drawing import Panel
 from faultcli.reports.wording import Fact, Grid
 from faultcli.signals.waveforms import Waveforms
 
 
-@dataclass(frozen=True)
+@frozen
 class Trace:
     """An analog channel. The traces of one unit share a strip."""
 
@@ -18,7 +19,7 @@ class Trace:
     phase: str = ""  # of a three-phase set, whose traces stand in the order of rotation
 
 
-@dataclass(frozen=True)
+@frozen
 class Mark:
     """An instant that is worth a label, on the page's time axis."""
 
@@ -26,7 +27,7 @@ class Mark:
     time_s: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Plane:
     """The line on the R-X plane, in primary ohms as one end sees it."""
 
@@ -35,7 +36,7 @@ class Plane:
     fault: complex | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class View:
     """Waveforms that were sampled together, such as one end's."""
 
@@ -51,14 +52,14 @@ class View:
     is_filtered: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Explorer:
     views: list[View]
     frequency_hz: float
     zero: str  # what the page's time counts from
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Page:
     headline: str
     subject: str

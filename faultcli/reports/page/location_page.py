@@ -17,17 +17,18 @@ from faultcli.reports.wording import Distances, Grid, shown
 def location_page(location: Location, distances: Distances) -> Page:
     evidence: Evidence = location._evidence
     placed, line = origins(location), evidence.ends.line
-    timeline = protection_wording.timeline_grid(location)
+    timeline, facts = protection_wording.timeline_grid(location), wording.location_facts(location, distances)
+    at = 1 + [label for label, _ in facts].index("Candidates")  # the relays' distances go straight under ours
     return Page(
         wording.headline(location, distances),
         location.line.name,
         location.status,
-        [*wording.location_facts(location, distances), *protection_wording.relay_facts(location, distances)],
+        [*facts[:at], *protection_wording.relay_facts(location, distances), *facts[at:]],
         [f"{notice.message} [{notice.code}]" for notice in location.warnings],
         [end.record for end in location.ends],
         location_explorer(location, placed),
         location_panels(location, distances),
-        {"What the protection did": timeline},
+        {"What the protection did": Grid(["From the inception", *timeline.headers[1:]], timeline.rows)},
         {
             "Each method's result": _method_grid(location, distances),
             "Wave fronts": wording.front_grid(location),

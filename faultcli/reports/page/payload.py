@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from faultcli.events.digital import digital_changes
 from faultcli.records.record import Record
 from faultcli.reports.page.content import Explorer, Plane, View
 from faultcli.reports.page.thinning import kept_samples, shares, window
@@ -18,6 +19,7 @@ PHASOR_SAMPLES_PER_CYCLE = 256  # block means at this rate lose under 1 % of the
 FULL_SCALE, MISSING = 32767, -32768  # 16 bits, as most recorders have
 _VALUE_BYTES, _POINT_BYTES = 2, 6  # a point of a thinned trace has its sample's number too
 _PHASOR_SHARE = 4  # the samples for the phasors get at most one part in this many
+_SPARE_BIT = "*"  # as a SEL relay names one
 
 Json = dict[str, Any]
 
@@ -59,9 +61,7 @@ def _segment(waves: Waveforms, view: View, frequency_hz: float, allowed_bytes: i
     else:
         most = (allowed_bytes - allowed_bytes // _PHASOR_SHARE) // rows // _POINT_BYTES
         kept = (kept_samples(values, focus(waves), most) for values in waves.values)
-        drawn = [
-            _packed(row[at]) | {"at": _text(at.astype("<u4"))} for row, at in zip(waves.values, kept, strict=True)
-        ]
+        drawn = [_packed(row[at]) | {"at": _text(at.astype("<u4"))} for row, at in zip(waves.values, kept, strict=True)]
     segment = axis(waves) | {"rows": drawn}
     even = waves.decimated(frequency_hz, PHASOR_SAMPLES_PER_CYCLE)
     if not is_whole:
@@ -84,22 +84,18 @@ def _text(array: np.ndarray) -> str:
 
 def _digital(record: Record, origin_s: float, most_changes: int) -> list[Json]:
     """The channels that change, in the order in which they first do. `edges` begins and ends with the trace itself."""
-    stored = record.digital_bytes
-    if not record.digital_names:
-        return []
-    moves = np.flatnonzero((stored[1:] != stored[:-1]).any(axis=1)) + 1
-    flips = stored[moves] ^ stored[moves - 1]
-    changes = {k: moves[(flips[:, k // 8] >> k % 8) & 1 > 0] for k in range(len(record.digital_names))}
-    changing = sorted((k for k in changes if len(changes[k])), key=lambda k: changes[k][0])
+    times_s, indexes, states = digital_changes(record)
+    changing = [k for k in dict.fromkeys(indexes.tolist()) if record.digital_names[k] != _SPARE_BIT]
+    changes = [np.flatnonzero(indexes == k) for k in changing]
     traces = []
-    for k, most in zip(changing, shares([len(changes[k]) for k in changing], most_changes), strict=True):
-        is_cut = most < len(changes[k])
-        samples = [0, *changes[k][:most], changes[k][most] if is_cut else -1]
+    for k, own, most in zip(changing, changes, shares([len(own) for own in changes], most_changes), strict=True):
+        is_cut = most < len(own)
+        edges_s = np.hstack([record.time[0], times_s[own[:most]], times_s[own[most]] if is_cut else record.time[-1]])
         traces.append(
             {
                 "name": (record.digital_names[k] or f"Digital {k + 1}") + f" (first {most:,} changes)" * is_cut,
-                "initial": int(stored[0, k // 8] >> k % 8) & 1,
-                "edges": ((record.time[samples] - origin_s) * 1e3).round(6).tolist(),
+                "initial": 1 - int(states[own[0]]),
+                "edges": ((edges_s - origin_s) * 1e3).round(6).tolist(),
             }
         )
     return traces

@@ -2,7 +2,7 @@
 
 const CURSOR_COLOURS = ["#7b3294", "#c1121f"];
 const LOOPS = [[0], [1], [2], [0, 1], [1, 2], [2, 0]];
-const PATH_POINTS = 400;
+const PATH_POINTS_PER_CYCLE = 32, FEWEST_PATH_POINTS = 100, MOST_PATH_POINTS = 3000;
 const DEAD_SHARE = 0.005; // of the largest current in sight: less is noise, and gives no impedance
 
 const byId = (id) => document.getElementById(id);
@@ -58,11 +58,6 @@ function showValues(view, cursors, phasors, loop) {
   if (hasLoops(view)) {
     addRow(table, "td", [`Z ${loopName(view, loop)}`, ...phasors.flatMap((all) => ["", ...cells(loopImpedance(view, all, loop), "Ω")])]);
   }
-  if (view.digital.length) {
-    const states = cursors.map((time) => view.digital.filter((trace) => stateAt(trace, time) === 1));
-    byId("states").textContent = states.map((on, c) => `On at ${"AB"[c]}: ${on.map(({ name }) => name).join(", ") || "none"}.`).join(" ");
-  }
-  byId("states").hidden = !view.digital.length;
 }
 
 function drawChart(id, height, data, layout, config = {}) {
@@ -72,21 +67,22 @@ function drawChart(id, height, data, layout, config = {}) {
 
 // The loop's impedance at each time in sight.
 function impedancePath(view, loop, [from, to], cycle) {
-  const all = Array.from({ length: PATH_POINTS }, (_, k) => from + ((to - from) * k) / (PATH_POINTS - 1)).map((time) => {
+  const length = Math.min(Math.max(Math.round((PATH_POINTS_PER_CYCLE * (to - from)) / cycle), FEWEST_PATH_POINTS), MOST_PATH_POINTS);
+  const all = Array.from({ length }, (_, k) => from + ((to - from) * k) / (length - 1)).map((time) => {
     const phasors = phasorsAt(view, time, cycle), amps = threePhases(view, "A", phasors);
     return { time, z: loopImpedance(view, phasors, loop), current: Math.max(...loop.map((k) => size(amps[k]))) || 0 };
   });
   const least = DEAD_SHARE * Math.max(...all.map(({ current }) => current));
-  return all.map(({ time, z, current }) => ({ time, z: current > least ? z : NO_PHASOR }));
+  return all.map(({ time, z, current }) => ({ time, current, z: current > least ? z : NO_PHASOR }));
 }
 
 function showPlane(view, path, phasors, loop) {
   const xy = (points) => ({ x: points.map((z) => z[0]), y: points.map((z) => z[1]) });
   const routes = view.plane?.routes ?? [], corners = routes.flatMap((route) => route.corners);
-  const nearest = path.map(({ z }) => z).filter((z) => size(z) > 0).sort((one, other) => size(one) - size(other))[0];
-  // The line fills the picture, together with the path's nearest approach to it.
-  const framed = [[0, 0], ...corners, ...(nearest ? [nearest] : [])];
-  const reach = Math.max(...framed.map(size)) || 1, pad = reach * (routes.length ? 0.25 : 1);
+  // The line fills the picture, together with the impedance at the largest current.
+  const { z: deepest } = path.reduce((one, other) => (other.current > one.current ? other : one));
+  const framed = [[0, 0], ...corners, ...(size(deepest) > 0 ? [deepest] : [])];
+  const reach = Math.max(...framed.map(size)) || 1, pad = reach * (routes.length ? 0.25 : 0.6);
   const [xRange, yRange] = [0, 1].map((k) => [Math.min(...framed.map((z) => z[k])) - pad, Math.max(...framed.map((z) => z[k])) + pad]);
   const text = path.map(({ time }) => `${time.toFixed(1)} ms`), hovertemplate = "%{x:.2f} + j%{y:.2f} Ω<br>%{text}<extra></extra>";
   const data = [
@@ -129,14 +125,15 @@ function showHarmonics(view, index, cursors, cycle) {
   const data = spectra.map((sizes, c) => {
     const orders = [...sizes.keys()].filter((order) => order !== 1);
     return {
-      type: "bar", name: "AB"[c], marker: { color: CURSOR_COLOURS[c] }, hovertemplate: "%{y:.2f} %",
-      x: orders.map((order) => (order ? String(order) : "DC")), y: orders.map((order) => (100 * sizes[order]) / sizes[1]),
+      type: "bar", name: "AB"[c], marker: { color: CURSOR_COLOURS[c] }, hoverinfo: "text", textposition: "none",
+      text: orders.map((order) => `${quantity((100 * sizes[order]) / sizes[1], "%")} of the fundamental`),
+      x: orders.map((order) => (order ? String(order) : "DC")), y: orders.map((order) => sizes[order]),
     };
   });
   drawChart("harmonics", 130, data, {
     margin: { l: 44, r: 6, t: 6, b: 20 },
     xaxis: { type: "category", fixedrange: true },
-    yaxis: { title: { text: "% of the 1st", standoff: 4 }, rangemode: "tozero", fixedrange: true },
+    yaxis: { title: { text: asText(`RMS, ${view.traces[index].unit}`), standoff: 4 }, rangemode: "tozero", fixedrange: true },
   });
   const distortion = spectra.map((sizes, c) => `${quantity((100 * Math.hypot(...sizes.slice(2))) / sizes[1], "%")} at ${"AB"[c]}`);
   byId("harmonics-note").textContent = view.isFiltered

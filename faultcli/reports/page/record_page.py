@@ -13,11 +13,12 @@ from faultcli.records.terminal import Terminal, terminals
 from faultcli.records.wiring import Wiring, channel_names, single_channels
 from faultcli.reports.drawing import END_COLOURS, PHASE_COLOURS
 from faultcli.reports.page.content import Explorer, Mark, Page, Trace, View
+from faultcli.reports.protection_wording import sequence_grid
 from faultcli.reports.wording import Grid, amperes, hertz, poles, shown
 from faultcli.signals.waveforms import Waveforms
 
 USUAL_FREQUENCY_HZ = 50.0  # for a record that states none and whose waveforms show none
-MOST_EVENTS = 200  # rows of the sequence of events; the traces show the rest
+MOST_INSTANTS = 200  # rows of the sequence of events; the traces show the rest
 _MOST_UPSAMPLING = 8
 
 
@@ -46,7 +47,7 @@ def record_page(record: Record, info: RecordInfo) -> Page:
         [f"{notice.message} [{notice.code}]" for notice in info.warnings],
         [info.record],
         Explorer(record_views(record, info, inception_s or 0.0), grid_frequency(record), zero),
-        story={"Circuits": _circuit_grid(info), "Sequence of events": _event_grid(info, inception_s or 0.0, zero)},
+        story={"Circuits": _circuit_grid(info), "Sequence of events": _event_grid(info)},
         details={"Analog channels": _analog_grid(info), "Digital channels that never change": _steady_grid(info)},
     )
 
@@ -85,7 +86,9 @@ def record_views(record: Record, info: RecordInfo, origin_s: float) -> list[View
         )
     if others := [k for k in range(len(record.analog)) if k not in used]:
         colours = {channel.unit: cycle(END_COLOURS) for channel in record.analog}
-        traces = [Trace(c.name or str(k + 1), c.unit, next(colours[c.unit])) for k in others for c in [record.analog[k]]]
+        traces = [
+            Trace(c.name or str(k + 1), c.unit, next(colours[c.unit])) for k in others for c in [record.analog[k]]
+        ]
         title = "Other channels, as recorded" if views else "Channels, as recorded"
         views.append(View(title, traces, _as_recorded(record, others), origin_s, is_filtered=record.is_filtered))
     first, *rest = views or [View("Channels", [], [], origin_s)]
@@ -143,12 +146,11 @@ def _circuit_grid(info: RecordInfo) -> Grid:
     return Grid(["Circuit", "Fault", "Inception", ">Duration", ">Current", "Poles opened"], rows)
 
 
-def _event_grid(info: RecordInfo, origin_s: float, zero: str) -> Grid:
-    events = info.sequence_of_events
-    rows = [[f"{(e.time_s - origin_s) * 1e3:.1f} ms", e.channel, "on" if e.state else "off"] for e in events[:MOST_EVENTS]]
-    if len(events) > MOST_EVENTS:
-        rows.append(["", f"and {len(events) - MOST_EVENTS:,} more changes", ""])
-    return Grid([f">From {zero}", "Channel", "Goes"], rows)
+def _event_grid(info: RecordInfo) -> Grid:
+    grid = sequence_grid(info)
+    if (more := len(grid.rows) - MOST_INSTANTS) <= 0:
+        return grid
+    return Grid(grid.headers, [*grid.rows[:MOST_INSTANTS], [None, None, f"{more:,} more rows are left out.", None]])
 
 
 def _analog_grid(info: RecordInfo) -> Grid:

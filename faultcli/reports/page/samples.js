@@ -45,11 +45,6 @@ function valueAt(view, index, time) {
   return row.values[time - row.time(before) < row.time(after) - time ? before : after];
 }
 
-function stateAt({ initial, edges }, time) {
-  if (time < edges[0] || time > edges.at(-1)) return null;
-  return (initial + edges.slice(1, -1).filter((edge) => edge <= time).length) % 2;
-}
-
 // A trace between two times. Where a column of the screen holds many samples, its least and greatest stand for them.
 function visiblePoints(view, index, [from, to], columns) {
   const x = [], y = [], width = (to - from) / columns;

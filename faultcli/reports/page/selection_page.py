@@ -23,7 +23,10 @@ def selection_page(selection: Selection, record: Record | None) -> Page:
     if detection:
         frequency_hz = detection.fault.frequency_hz
         views.append(_zero_sequence(selection, detection, origin_s))
-        details |= {"Strikes": _strike_grid(selection, origin_s), "Network data": _network_grid(detection.fault.network)}
+        details |= {
+            "Strikes": _strike_grid(selection, origin_s),
+            "Network data": _network_grid(detection.fault.network),
+        }
     if record:
         views += record_views(record, describe_record(record), origin_s)
     return Page(

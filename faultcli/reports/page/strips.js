@@ -2,27 +2,30 @@
 
 const MARGIN = { l: 62, r: 12, t: 0, b: 40 };
 const ANALOG_PX = 135, DIGITAL_ROW_PX = 17, TICKS_PX = 22, TITLE_PX = 30, LEGEND_ROW_PX = 20, MARK_ROW_PX = 13;
+const MOST_MARKS = 60; // in sight at once: an arc can restrike hundreds of times
 const LETTER_PX = 6.5; // a generous mean width, for laying out labels
 const FONT = { family: "system-ui, sans-serif", size: 11, color: "#333" };
 const PLOT_OPTIONS = { displayModeBar: false, doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false };
 
-// Plotly reads a few HTML tags in its labels, links among them.
+// Plotly reads a few HTML tags in its labels, links among them, and fills in %{templates}.
 function asText(name) {
-  return name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  return name.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 }
 
-// For each view, a strip for each unit, and then one for its digital channels.
+// A strip for each unit of each view. The digital channels follow them all, since a relay may have a hundred.
 function stripsOf(views) {
-  return views.flatMap((view) => {
-    const strips = [...new Set(view.traces.map((trace) => trace.unit))].map((unit) => {
+  const analog = views.flatMap((view) =>
+    [...new Set(view.traces.map((trace) => trace.unit))].map((unit, place) => {
       const indexes = view.traces.flatMap((trace, k) => (trace.unit === unit ? [k] : []));
       const rows = view.segments.flatMap((segment) => indexes.map((k) => segment.rows[k]));
       const isLarge = ["V", "A"].includes(unit) && rows.some((row) => row.values.some((x) => Math.abs(x) > 2000));
-      return { view, indexes, unit: isLarge ? `k${unit}` : unit, scale: isLarge ? 1e-3 : 1, height: ANALOG_PX };
-    });
-    if (view.digital.length) strips.push({ view, height: DIGITAL_ROW_PX * view.digital.length + 4 });
-    return strips.map((strip, k) => ({ ...strip, isFirst: k === 0 }));
-  });
+      const title = place ? "" : view.title;
+      return { view, title, indexes, unit: isLarge ? `k${unit}` : unit, scale: isLarge ? 1e-3 : 1, height: ANALOG_PX };
+    }),
+  );
+  const digital = views.filter((view) => view.digital.length);
+  const titled = (view) => (view.plane ? `${view.title}: digital channels` : "Digital channels");
+  return [...analog, ...digital.map((view) => ({ view, title: titled(view), height: DIGITAL_ROW_PX * view.digital.length + 4 }))];
 }
 
 function analogTraces({ view, indexes, scale }, range, columns, hidden) {
@@ -62,6 +65,7 @@ function markRows(marks, [from, to], columns) {
   return marks
     .filter(({ time }) => from <= time && time <= to)
     .sort((one, other) => one.time - other.time)
+    .slice(0, MOST_MARKS)
     .map((mark) => {
       const left = ((mark.time - from) / (to - from)) * columns, row = taken.findIndex((right) => right < left);
       if (row >= 0) taken[row] = left + LETTER_PX * mark.label.length;
@@ -73,10 +77,10 @@ function stripFigure(strips, range, width, hidden, zero) {
   const columns = width - MARGIN.l - MARGIN.r, data = [], shapes = [], annotations = [];
   const layout = { width, margin: { ...MARGIN, autoexpand: false }, font: FONT, hovermode: false, dragmode: "zoom", showlegend: true, shapes, annotations };
   let total = 0;
-  const tops = strips.map(({ view, indexes, isFirst, height }) => {
+  const tops = strips.map(({ view, indexes, title, height }) => {
     const legendPx = (indexes ?? []).reduce((most, k) => Math.max(most, LETTER_PX * view.traces[k].name.length + 50), 0);
     const legendRows = indexes ? Math.ceil(indexes.length / Math.max(1, Math.floor(columns / legendPx))) : 0;
-    const top = total + (total ? TICKS_PX : 0) + (isFirst ? TITLE_PX : 0) + LEGEND_ROW_PX * legendRows;
+    const top = total + (total ? TICKS_PX : 0) + (title ? TITLE_PX : 0) + LEGEND_ROW_PX * legendRows;
     total = top + height;
     return { top, legendRows };
   });
@@ -98,8 +102,8 @@ function stripFigure(strips, range, width, hidden, zero) {
       Object.assign(layout[`yaxis${n}`], { range: [view.digital.length - 0.4, -0.6], visible: false });
       annotations.push(...view.digital.map(({ name }, row) => ({ ...label, text: asText(name), xref: "paper", x: 0, yref: `y${n}`, y: row, bgcolor: "rgba(255,255,255,0.75)" })));
     }
-    if (strip.isFirst) {
-      const text = `<b>${asText(view.title)}</b>`, yshift = LEGEND_ROW_PX * legendRows - 2;
+    if (strip.title) {
+      const text = `<b>${asText(strip.title)}</b>`, yshift = Math.max(LEGEND_ROW_PX * legendRows - 2, 4);
       annotations.push({ ...label, text, font: { size: 13 }, xref: "paper", x: 0, xshift: -MARGIN.l, yref: "paper", y: domain[1], yanchor: "bottom", yshift });
     }
     const isLabelled = indexes && !(strips[k + 1]?.view === view && strips[k + 1].indexes);
