@@ -117,7 +117,7 @@ def location_facts(location: Location, distances: Distances) -> list[Fact]:
         ("Patrol", location.patrol and " to ".join(item.name for item in location.patrol)),
         ("Actual", distances.one(actual_km)),
         ("Error", distances.error(location.error_km, location.error_percent)),
-        ("Region", location.region),
+        ("Section", location.region),
         ("Fault type", location.fault_type),
         ("Fault resistance", shown(location.fault_resistance_ohm, "{:.1f} Ω")),
         ("Fault current", amperes(location.fault_current_a)),
