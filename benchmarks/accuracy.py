@@ -92,11 +92,11 @@ def _waves(seed):
     }
 
 
-def _feeders(seed):
-    scenario = events.feeder_scenario(seed)
+def _feeders(seed, restrikes=False):
+    scenario = events.feeder_scenario(seed, restrikes)
     record, network, truth = simulate_feeders(scenario), scenario_network(scenario), scenario.fault[0].feeder
     verdicts = {}
-    for method in ("auto", "charge-voltage", "capacitance"):
+    for method in ("auto",) if restrikes else ("auto", "charge-voltage", "capacitance"):
         result = select_feeder(record, network, method=method)
         is_right = (result.status, result.feeder) == ("feeder" if truth else "bus", truth)
         verdicts[method] = "right" if is_right else "undetermined" if result.status == "undetermined" else "wrong"
@@ -136,9 +136,10 @@ def main():
         _print_table(pool, [("clean", _clean, 100), ("field-like", _field, 300), ("waves", _waves, 100)])
         _print_table(pool, [(kind, partial(_of_kind, kind), 30) for kind in events.KINDS])
         print("| Events | Method | Right | Undetermined | Wrong |\n" + "|---" * 5 + "|")
-        for name, verdicts in _by_name(pool, _feeders, 200).items():
-            counts = Counter(verdicts)
-            print(f"| 200 earth faults | `{name}` | {counts['right']} | {counts['undetermined']} | {counts['wrong']} |")
+        for title, restrikes, count in (("earth faults", False, 200), ("restriking faults", True, 100)):
+            for name, verdicts in _by_name(pool, partial(_feeders, restrikes=restrikes), count).items():
+                counts = " | ".join(str(Counter(verdicts)[key]) for key in ("right", "undetermined", "wrong"))
+                print(f"| {count} {title} | `{name}` | {counts} |")
 
 
 if __name__ == "__main__":

@@ -270,7 +270,7 @@ def wave_event(seed):
     return _event(keys | {"recorder": recorder | {"voltages": False, "noise_percent": 0.05}})
 
 
-def feeder_scenario(seed):
+def feeder_scenario(seed, restrikes=False):
     """Two to eight feeders under any kind of neutral, with up to 3 kΩ. One fault in seven is on the bus."""
     dice = Dice(seed)
     kinds = [dice.one_of(["cable", "overhead"]) for _ in range(dice.one_of(range(2, 9)))]
@@ -298,4 +298,8 @@ def feeder_scenario(seed):
         },
         "seed": seed,
     }
+    if restrikes:
+        fault |= {"resistance_ohm": dice.log_between(1, 30), "restrike_percent": dice.between(35, 90)}
+        fault |= {"duration_ms": dice.log_between(0.1, 7), "at_ms": dice.one_of([0, 0, -dice.between(70, 120)])}
+        keys["recorder"] |= {"rate_hz": dice.one_of([2000, 4000, 6400]), "after_ms": 200}
     return parse_scenario(keys, Path("scenario"))
