@@ -25,6 +25,7 @@ class Mark:
 
     label: str
     time_s: float
+    channel: str | None = None  # the digital channel that shows it
 
 
 @frozen

@@ -107,7 +107,9 @@ def _view(location: Location, recording: Recording, origin_s: float) -> View:
         marks += [Mark(end_title(role_name(f.role)), front_s - origin_s + f.after_first_s) for f in later]
     for item in location.timeline:
         if (item.end, item.record) == (recording.name, record.source):
-            marks += [Mark(step_name(step), step.time_s) for step in item.steps]
+            marks += [
+                Mark(step_name(step), step.time_s + item.origin_s - origin_s, step.channel) for step in item.steps
+            ]
     summary = location.ends[evidence.ends.all.index(recording)]
     return View(
         title,

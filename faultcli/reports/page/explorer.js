@@ -11,7 +11,7 @@ function explore({ views, cycle, zero }) {
     view.traces.forEach((trace, k) => (trace.id = `${v} ${k}`));
     view.segments.forEach(unpack);
   });
-  const strips = stripsOf(views), plot = byId("strips"), hidden = new Set();
+  const plot = byId("strips"), hidden = new Set();
   const segments = views.flatMap((view) => view.segments), marks = views.flatMap((view) => view.marks);
   const spans = [...segments.map(({ start, end }) => [start, end]), ...views.flatMap((view) => view.digital.map(({ edges }) => [edges[0], edges.at(-1)]))];
   const whole = spans.reduce((all, span) => [Math.min(all[0], span[0]), Math.max(all[1], span[1])]);
@@ -24,7 +24,7 @@ function explore({ views, cycle, zero }) {
   const fronts = views.filter((view) => view.segments.some(({ step }) => step < FRONT_STEP))
     .flatMap((view) => view.marks.map(({ time }) => time)).filter((time) => Math.abs(time) < cycle / 2);
   const fitted = views.find((view) => view.window)?.window;
-  let range = fault, path = [];
+  let strips = stripsOf(views, false), range = fault, path = [];
   let cursors = [marks.length ? -cycle / 4 : whole[0] + 1.1 * cycle, fitted ? fitted[1] : (marks.length ? 0 : whole[0]) + 2 * cycle].map(within);
   if (whole[1] - whole[0] < cycle) cursors = fronts.length > 1 ? [Math.min(...fronts), Math.max(...fronts)] : [0.25, 0.75].map((share) => whole[0] + share * (whole[1] - whole[0]));
 
@@ -122,6 +122,11 @@ function explore({ views, cycle, zero }) {
   byId("zoom-out").onclick = () => zoom(2);
   byId("earlier").onclick = () => pan(-0.4);
   byId("later").onclick = () => pan(0.4);
+  byId("all-digital").parentElement.hidden = views.every(({ digital }) => digital.length <= FIRST_DIGITAL_ROWS);
+  byId("all-digital").onchange = ({ target }) => {
+    strips = stripsOf(views, target.checked);
+    drawStrips();
+  };
   byId("view").onchange = followView;
   byId("loop").onchange = followLoop;
   byId("channel").onchange = byId("phasor-cursor").onchange = showReadout;

@@ -34,7 +34,7 @@ def payload(explorer: Explorer) -> Json:
             "traces": [asdict(trace) for trace in view.traces],
             "segments": [_segment(part, view, explorer.frequency_hz, next(allowed)) for part in view.segments],
             "digital": _digital(view.digital, view.origin_s, changes) if view.digital else [],
-            "marks": [{"label": mark.label, "time": mark.time_s * 1e3} for mark in view.marks],
+            "marks": [{"label": mark.label, "time": mark.time_s * 1e3, "channel": mark.channel} for mark in view.marks],
             "window": view.window_s and [(time_s - view.origin_s) * 1e3 for time_s in view.window_s],
             "plane": view.plane and _plane(view.plane),
             "faultType": view.fault_type,

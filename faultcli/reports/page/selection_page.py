@@ -84,4 +84,4 @@ def _network_grid(network: Network) -> Grid:
     ]
     if network.bus_channels:
         rows.append(["The bus", ", ".join(map(str, network.bus_channels)), shown(network.vt_ratio, "{:g}"), None, None])
-    return Grid(["", "Channels", ">Ratio", ">Length", ">Capacitance"], rows)
+    return Grid(["Feeder", "Channels, by name or number", ">Ratio", ">Length", ">Capacitance"], rows)

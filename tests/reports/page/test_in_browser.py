@@ -83,7 +83,9 @@ def test_ends_share_their_zoom_and_cursors_and_only_the_crews_part_prints(run, p
 
 
 def test_cursors_read_the_phasors_sequences_harmonics_and_impedance_that_the_record_was_made_of(explore):
-    page = explore(known_record())  # 66.7 samples a cycle
+    record = known_record()  # 66.7 samples a cycle
+    bits = record.digital_bytes.repeat(3, axis=1) * 255
+    page = explore(replace(record, digital_names=tuple(f"bit {k}" for k in range(24)), digital_bytes=bits))
     page.type_cursor("a", -20)
     page.type_cursor("b", 61)
     values = page.values
@@ -112,6 +114,10 @@ def test_cursors_read_the_phasors_sequences_harmonics_and_impedance_that_the_rec
     assert on_a_sample > before and page.cursor("b") - on_a_sample == pytest.approx(0.25, abs=0.011)
     bar = page.script("return byId('strips').data.at(-1).x")
     assert bar[0] == pytest.approx((TRIP_S - 0.1) * 1e3, abs=0.5)
+    assert "bit 15" in page["strips"].text and "bit 23" not in page["strips"].text
+    height = page["strips"].size["height"]
+    page["all-digital"].click()
+    assert "bit 23" in page["strips"].text and page["strips"].size["height"] > height
 
 
 def test_bolted_faults_impedance_lands_on_the_line_where_the_fault_is(tmp_path, explore):
