@@ -21,6 +21,8 @@ FIRST_FRONT_SHARE = 0.12  # of the largest one just after it: a front that bus-w
 MAIN_FRONT_SHARE = 0.25  # of the same: a front this large needs no further credentials
 ABOVE_NOISE = 6.0  # standard deviations, for a first front: Gaussian noise gets there once in 10^9 samples
 REFLECTION_ABOVE_NOISE = 4.0  # standard deviations: noise gets there once in 16,000 samples, or several round trips
+# A recorder's low-pass filter overshoots, and swings back by this share of a front within so many of its widths.
+FILTER_TAIL, FILTER_TAIL_WIDTHS = 0.1, 4.0
 SMALLEST_REFLECTION = 0.012  # of the first front
 GOOD_FOR_TIMING, GOOD_FOR_REFLECTIONS = 25.0, 120.0  # the first front over the noise
 # The Lipschitz exponent is 0 for a step, -1 for an impulse, and between for the pulse that a capacitive bus draws.
@@ -142,6 +144,8 @@ class Scales:
         if len(kept) == MOST_FRONTS:
             least = float(np.abs(detail[maxima[kept]]).min())
         found = [self._front(detail, level, n) for n in maxima[kept].tolist() if not self._is_spike(level, n)]
+        tail_s = first.time_s + FILTER_TAIL_WIDTHS * first.width_s
+        found = [f for f in found if f.time_s > tail_s or abs(f.size) > FILTER_TAIL * abs(first.size)]
         return _one_to_an_edge(found), least, ringing
 
     def _ringing(self, detail: np.ndarray, level: int, first: Front) -> Ringing:

@@ -118,3 +118,9 @@ def test_first_two_levels_of_a_step_are_the_filters_convolved_by_hand():
     """Level 1 is twice the difference. Level 2 is twice the rise over two samples of 0, 1/8, 4/8, 7/8, 1."""
     details = transform(np.repeat([0.0, 1.0], 32), 2)[:, 29:36]
     assert details == pytest.approx(np.array([[0, 0, 0, 2, 0, 0, 0], [0, 0.25, 1, 1.5, 1, 0.25, 0]]))
+
+
+@pytest.mark.parametrize(("at", "height", "kept"), [(108, 0.08, False), (108, 0.12, True), (130, 0.08, True)])
+def test_small_swing_just_after_the_first_front_is_the_recorders_filter(at, height, kept):
+    scales = drawn((100, 1), (at, height))
+    assert bool(scales.reflections(1, scales.first_front(1))[0]) == kept
