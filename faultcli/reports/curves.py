@@ -5,24 +5,25 @@ so their curves are drawn with those errors, and dashed without them. The gap sh
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.phasors import BEFORE, DURING, I, V
+from faultcli.frozen import frozen
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.grid.route import Route
 from faultcli.lines.summary import Evidence
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.cross_circuit import other_faulted_phase
-from faultcli.locators.impedance.equations import fault_angle_sigma, left_sides
+from faultcli.locators.impedance.equations import covariance_of, fault_angle_sigma, left_sides
 from faultcli.locators.impedance.error_model import measured_phasors
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import compare
 from faultcli.locators.impedance.readings import across_readings
 from faultcli.locators.impedance.single_end import profile
-from faultcli.locators.impedance.waveform_equations import _Equations
+from faultcli.locators.impedance.waveform_equations import Equations
 from faultcli.locators.table import LOCATORS
 from faultcli.reports.profiles import voltage_profiles
 from faultcli.signals.fault_type import loop_weights, phases_of
@@ -34,7 +35,7 @@ SOLID_FAULT = 0.02  # of the loop's voltage at the end: a fault's voltage below 
 _LOOP, _RESISTIVE = "Voltage of the faulted loop", "its part at 90° to the fault's current is zero at the fault"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Curve:
     label: str
     km: np.ndarray  # from the local end
@@ -43,7 +44,7 @@ class Curve:
     is_dashed: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Chart:
     title: str
     curves: list[Curve]
@@ -78,9 +79,7 @@ def _phasor_fit(line: Line, event: PhasorEvent, place: Place) -> Chart:
     ends = {name: measured_phasors(route, route.ends[name], end) for name, end in event.ends.items()}
     for _ in range(CLOCK_STEPS):
         rows, voltages, currents = left_sides(route, span, compare(span, ends, found.km, angle_rad), faulted)
-        covariance = rows[3:].T @ rows[3:]
-        power = voltages[faulted] @ currents[faulted].conj()
-        covariance[-1, -1] += abs(fault_angle_sigma(route, ends, found.km) * power) ** 2 + 1e-12
+        covariance = covariance_of(rows, voltages[faulted], currents[faulted], fault_angle_sigma(route, ends, found.km))
         weighted = np.linalg.solve(covariance, rows[[0, 2]].T)
         angle_rad -= (rows[2] @ weighted[:, 0]) / (rows[2] @ weighted[:, 1])
     errors = np.concatenate([[1, 0, 0], -rows[3:] @ weighted[:, 0]])  # the likeliest, in their standard deviations
@@ -99,14 +98,14 @@ def _phasor_fit(line: Line, event: PhasorEvent, place: Place) -> Chart:
 def _waveform_fit(line: Line, event: PhasorEvent, place: Place) -> Chart:
     assert event.samples is not None
     route, found_km = event.route, event.waveform_solution.km
-    equations = _Equations(route, event.solution.span or route.spans[0], event.samples, phases_of(event.fault_type))
+    equations = Equations(route, event.solution.span or route.spans[0], event.samples, phases_of(event.fault_type))
     delay_s, variances = 0.0, None
     for _ in range(CLOCK_STEPS):
         fit, _, _ = equations.fit(found_km, delay_s, variances)
         delay_s, variances = delay_s + fit.solution[1] / route.frequency_hz, fit.variances
     km, volts = _points(event, found_km), []
     for at in km:
-        rows = equations._sensitivities(at, delay_s)[0][:, V][..., equations.during]
+        rows = equations.sensitivities_at(at, delay_s)[0][:, V][..., equations.during]
         errors = np.concatenate([[1, 0, 0], fit.solution[2:]])[: len(rows)]
         fitted = np.tensordot(errors, rows[: len(errors)], 1)
         volts.append(np.sqrt(np.mean((AERIAL.real @ np.array([fitted, rows[0]])) ** 2, axis=(1, 2))))

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,6 +10,7 @@ from matplotlib.figure import Figure
 from faultcli.errors import InputError
 from faultcli.events.circuits import numbered, survey
 from faultcli.files.text import printable
+from faultcli.frozen import frozen
 from faultcli.records.naming import quantity_of
 from faultcli.records.record import Record
 from faultcli.records.units import parse_unit, to_primary
@@ -22,7 +22,7 @@ MOST_CHANNELS = 24
 PANEL_INCHES, DIGITAL_INCHES = 1.9, 0.25
 
 
-@dataclass(frozen=True)
+@frozen
 class _View:
     panels: dict[str, list[Signal]]  # by unit
     digital: list[int]

@@ -130,9 +130,7 @@ def _solve_span(
     for step in range(_MOST_STEPS):
         sides = compare(span, ends, km, angle, banks)
         equations, voltages, currents = left_sides(route, span, sides, faulted)
-        covariance = equations[3:].T @ equations[3:]
-        power = voltages[faulted] @ currents[faulted].conj()
-        covariance[-1, -1] += abs(fault_angle_sigma(route, ends, km) * power) ** 2 + 1e-12
+        covariance = covariance_of(equations, voltages[faulted], currents[faulted], fault_angle_sigma(route, ends, km))
         (step_km, step_rad), sigma_km, chi_squared = _least_squares(equations[0], equations[1:3], covariance)
         km = route.shifted(km, step_km * abs(route.section_at(km).z1))
         km, angle = min(max(km, -0.5 * route.length_km), 1.5 * route.length_km), angle + step_rad
@@ -164,6 +162,13 @@ def left_sides(
     used[DURING, I, faulted] = False  # the fault takes that current; all else balances
     rows = mismatch[:, used]
     return np.column_stack([rows.real, rows.imag, np.append(reactive, [0] * len(induced))]), voltages[0], currents[0]
+
+
+def covariance_of(equations: np.ndarray, volts: np.ndarray, amperes: np.ndarray, angle_sigma_rad: float) -> np.ndarray:
+    """From the errors' rows of the `left_sides`, and the doubt in the angle of the faulted phases' path."""
+    covariance = equations[3:].T @ equations[3:]
+    covariance[-1, -1] += abs(angle_sigma_rad * (volts @ amperes.conj())) ** 2 + 1e-12
+    return covariance
 
 
 def fault_voltages(span: Span, sides: Comparison) -> np.ndarray:

@@ -74,7 +74,7 @@ def solve_waveforms(
     route: Route, samples: Samples, faulted: list[int], km: float, span: Span | None = None
 ) -> WaveformSolution:
     """The point for a fault on these phases, from a first guess."""
-    equations = _Equations(route, span or route.spans[0], samples, faulted)
+    equations = Equations(route, span or route.spans[0], samples, faulted)
     delay_s, variances = 0.0, None
     for _ in range(_MOST_STEPS):
         fit, voltages, currents = equations.fit(km, delay_s, variances)
@@ -97,7 +97,7 @@ def solve_waveforms(
     return WaveformSolution(km, sigma_km, fit.residual, fit.variances[1] ** 0.5 / drop, resistance)
 
 
-class _Equations:
+class Equations:
     def __init__(self, route: Route, span: Span, samples: Samples, faulted: list[int]) -> None:
         cycle_s = 1 / route.frequency_hz
         if span.near.has_capacitors and span.far.has_capacitors:
@@ -147,7 +147,7 @@ class _Equations:
 
     def fit(self, km: float, delay_s: float, variances: np.ndarray | None) -> tuple[NoisyFit, np.ndarray, np.ndarray]:
         """One linear step, with the faulted phases' voltages and currents."""
-        mismatch, voltages, quadrature = self._sensitivities(km, delay_s)
+        mismatch, voltages, quadrature = self.sensitivities_at(km, delay_s)
         currents = mismatch[0, I]
         peaks = np.abs(currents[:, self.during]).max(axis=1)
         balanced = np.ones(currents.shape, bool)
@@ -176,7 +176,7 @@ class _Equations:
         late = self.band.time > 0 if self.band.time[-1] > 0 else self.during
         return fit, voltages[0][self.faulted][:, late], currents[self.faulted][:, late]
 
-    def _sensitivities(self, km: float, delay_s: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def sensitivities_at(self, km: float, delay_s: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The mismatch [row, V or I, phase, time] and the voltage [row, phase, time] at a point.
 
         The rows are the value, its slopes in d and τ, and its sensitivity to each error. The third array is the
