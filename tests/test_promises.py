@@ -100,3 +100,13 @@ def test_version_and_shell_completion(run):
     keys = {"_FAULTCLI_COMPLETE": "bash_complete", "COMP_WORDS": "faultcli locate --method sin", "COMP_CWORD": "3"}
     done = subprocess.run([sys.executable, "-m", "faultcli"], env=keys, capture_output=True, text=True, check=True)
     assert done.stdout == "plain,sinh-phase\n"
+
+
+def test_json_lines_rows_have_only_keys_of_the_schema(run, examples, tmp_path):
+    (tmp_path / "junk.cfg").write_text("junk")
+    run("batch", examples / "feeders", tmp_path, "-o", tmp_path / "rows.jsonl", code=3)
+    rows = [json.loads(line) for line in (tmp_path / "rows.jsonl").read_text().splitlines()]
+    assert len(rows) == 2
+    for row in rows:
+        parts = ["failure"] if "error" in row else ["event", "feeder"]
+        assert row.keys() <= {key for part in parts for key in SCHEMA["$defs"][part]["properties"]}

@@ -30,7 +30,8 @@ def plan_batch(folders: Sequence[Path], outside: Outside, settings: Settings, wo
     entries = list(workers.map(read_headings, found, HEADINGS_AT_ONCE, _died_reading))
     entries += [Entry(path, error=message) for path, message in problems]
     if not entries:
-        raise InputError(f"{', '.join(map(str, folders))}: no records found (.cfg, .cff, .zip, .zic or .csv)")
+        endings = ".cfg, .cff, .cev, .zip, .zic, .csv or PSCAD's _01.out"
+        raise InputError(f"{', '.join(map(str, folders))}: no records found ({endings})")
     return plan(entries)
 
 

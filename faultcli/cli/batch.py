@@ -107,8 +107,8 @@ def batch(
         if not cases:
             raise InputError(f"{write_cases}: not written, since there is no event to make a case of")
         write_text(write_cases, baseline_text(cases))
-    for row in tally.failures:
-        click.echo(f"Error: {printable(row['error'])}", err=True)
+    for error in dict.fromkeys(row["error"] for row in tally.failures):  # one bad line file fails many records
+        click.echo(f"Error: {printable(error)}", err=True)
     if output or output_format != "table":
         click.echo(str(tally), err=True)
     if tally.failures:

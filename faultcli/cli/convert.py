@@ -51,8 +51,11 @@ def _write(record: Record, path: Path, revision: int, data_type: str | None) -> 
     if path.suffix.lower() != ".csv":
         return write_comtrade(record, path, revision, data_type)
     write_csv(record, path)
-    lost = "CSV cannot say that these samples have passed a relay's filter; convert to COMTRADE to locate from them"
-    return [Notice("precision_lost", lost)] if record.is_filtered else []
+    losses = [
+        ("these samples have passed a relay's filter; convert to COMTRADE to locate from them", record.is_filtered),
+        ("the recorder's clock was not locked; convert to COMTRADE 2013 to keep the time quality", record.time_quality),
+    ]
+    return [Notice("precision_lost", f"CSV cannot say that {what}") for what, lost in losses if lost]
 
 
 def _conversions(record: Record, output: Path, revision: int, data_type: str | None) -> set[tuple[str, str]]:

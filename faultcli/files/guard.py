@@ -20,7 +20,7 @@ def guard_outputs(
     outputs: Iterable[Path | None],
     inputs: Iterable[Path | None],
     force: bool,
-    is_own: Callable[[Path], bool] = lambda _: False,
+    is_own: Callable[[Path], bool] | None = None,
     *,
     keep_any: bool = False,
 ) -> None:
@@ -40,10 +40,10 @@ def guard_outputs(
     for path in () if force else taken:
         if not path.stat().st_size:
             continue
-        if (kind := _kind(path) or ("your data" if keep_any else None)) and not is_own(path):
+        if (kind := _kind(path) or ("your data" if keep_any else None)) and not (is_own and is_own(path)):
+            why = ", since it is not this command's own unedited output" if is_own else ""
             raise UsageError(
-                f"{path}: exists and may hold {kind}, since it is not this command's own unedited output; "
-                "choose another name, or pass --force to replace it"
+                f"{path}: exists and may hold {kind}{why}; choose another name, or pass --force to replace it"
             )
 
 

@@ -10,9 +10,11 @@ _STAND_INS = {
     **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", ""),
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-"),
 }
-# Strings and comments come first, so that what they hold is kept.
+# Strings and comments come first, so that what they hold is kept. A string that never closes is taken whole too,
+# since reading it again from each of its escaped quotes would take quadratic time.
 _TOKEN = re.compile(
-    r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*'''
+    r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*'''
+    r'|"(?:\\[^"]|[^"\\\n])*+\\"(?:\\.|[^\\\n])*+'
     rf"""|["{_DOUBLE}](?P<double>[^"{_DOUBLE}\n]*)["{_DOUBLE}]"""
     rf"""|['{_SINGLE}](?P<single>[^'{_SINGLE}\n]*)['{_SINGLE}]|[^\x00-\x7f]""",
     re.DOTALL,

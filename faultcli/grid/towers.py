@@ -19,6 +19,7 @@ OVERRUN = 1.05  # of the line's length: route surveys and protection settings se
 SHORTEST_MEAN_SPAN_KM = 0.015  # even low-voltage poles stand further apart
 SAME_PLACE_KM = 0.1  # two columns of one chainage, each rounded to a tenth of a km or a mile
 FEWEST_FOR_A_PATTERN = 5  # rows
+MAX_ROWS = 100_000  # the longest lines have under 10,000 towers, and a spreadsheet may add empty rows
 
 Stations = tuple[str | None, str | None]
 
@@ -28,8 +29,11 @@ def read_towers(
 ) -> tuple[tuple[Tower, ...], tuple[Notice, ...]]:
     """Towers in order of chainage, and doubts about them. A heading may name the local or remote one of `stations`."""
     text = decode(read_bytes(path, MAX_TOML_BYTES), str(path))[0].replace("\x00", "").replace("\x1a", "")
+    lines = split_lines(text)
+    if len(lines) > MAX_ROWS:
+        raise InputError(f"{path}: its rows are over the limit of {MAX_ROWS:,}; list only this line's towers")
     try:
-        sheet = split_sheet(split_lines(text))
+        sheet = split_sheet(lines)
         if not sheet.rows:
             raise InputError("lists no towers; each row is a name and a chainage in km, with a comma between them")
         columns = _distance_columns(sheet, stations)
@@ -142,7 +146,7 @@ def _chainages(sheet: Sheet, column: int, length_km: float, stations: Stations) 
     for row, km in zip(sheet.rows, kms, strict=True):
         if km > OVERRUN * length_km:
             raise InputError(
-                f"line {row.number}: {km:g} km is beyond the line's {length_km:g} km; "
+                f"line {row.number}: {km:g} km is beyond the line's {length_km:g} km; check its length, or "
                 "if the chainages are metres or feet, call the column chainage_m or chainage_ft"
             )
     if _names(heading, "remote", stations[1]) and not _names(heading, "local", stations[0]):

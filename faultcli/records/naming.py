@@ -162,9 +162,19 @@ def _triple(channels: tuple[Channel, ...], quantity: Quantity, indexes: tuple[in
     written = _conventional(first.name)
     name = plain_name(written)
     mark = _CERTAIN_PHASE.search(name)
-    label = _without(written, mark.start(), mark.end()) if mark else first.name
+    label = _without(written, _mark_start(mark, quantity, channels), mark.end()) if mark else first.name
     computed = re.match(r"(?:D[IUV]|[IUV]D(?:IF+)?)[A-Z]?L?[ABC123]$|.*(?:DIFF|BIAS|RESTR)", name)
     return Triple(quantity, indexes, label or first.circuit, measured=not computed)
+
+
+def _mark_start(mark: re.Match[str], quantity: Quantity, channels: tuple[Channel, ...]) -> int:
+    """Where a phase's mark begins, with the quantity's letter of "I L1". Beside a "Line II", it is a numeral."""
+    letters = "I" if quantity == "current" else "UV"
+    letter = re.search(rf"(?<![A-Z0-9])[{letters}] L$", mark.string[: mark.start() + 1])
+    if not letter:
+        return mark.start()
+    numerals = tuple(mark.string[: letter.start()] + numeral for numeral in ("II ", "IV ", "VI "))
+    return mark.start() if any(plain_name(other.name).startswith(numerals) for other in channels) else letter.start()
 
 
 def _without(name: str, start: int, end: int) -> str:

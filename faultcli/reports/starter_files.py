@@ -120,6 +120,8 @@ def _end(record: Record, circuits: list[Circuit]) -> str:
     text += "# vt_ratio =  # with ct_ratio: for a record of secondary values that states no ratio\n"
     text += "# reactor_x_ohm =  # per phase, of a shunt reactor on the line's side of the CTs\n"
     text += '# parallel_residual_current = ""  # on a double circuit: 3I0 of the other one\n'
+    text += "# Digital channels for the timeline, if they do not have the usual names:\n"
+    text += '# pickup = [""]\n# trip = [""]\n# breaker = [""]\n'
     return text + "# other_lines =  # on this bus: helps the wavelet method\n"
 
 

@@ -67,8 +67,8 @@ def sentence(text: str | None) -> str | None:
     """A reason as a sentence. One that starts with a path or a method's name keeps its case."""
     if not text:
         return None
-    first = text.split()[0]
-    return (text[0].upper() + text[1:] if first.isalpha() and first not in _NAMES else text) + "."
+    first, stop = text.split()[0], "" if text.endswith("?") else "."
+    return (text[0].upper() + text[1:] if first.isalpha() and first not in _NAMES else text) + stop
 
 
 _NAMES = ("conjugate", "hybrid", "takagi", "reactance", "wavelet", "capacitance")
@@ -77,6 +77,8 @@ _NAMES = ("conjugate", "hybrid", "takagi", "reactance", "wavelet", "capacitance"
 def end_names(location: Location) -> dict[str, str]:
     """What to call each end: its station, unless that is not known or does not tell it from another end."""
     line, stations = location.line, {end.end: end.station for end in location.ends}
+    if len(stations) == 2 and any(notice.code == "same_end" for notice in location.warnings):
+        stations.popitem()  # the second record bears the first end's station
     stated = {LOCAL: line.local_station, REMOTE: line.remote_station} | {tap.name: tap.station for tap in line.taps}
     for end, station in stated.items():
         if end not in stations and station and not any(same_station(station, name) for name in stations.values()):

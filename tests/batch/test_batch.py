@@ -274,3 +274,15 @@ def test_dask_cluster_gives_the_same_events(run_json, examples):
 
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         assert run_json("batch", examples, "--scheduler", cluster.scheduler_address) == run_json("batch", examples)
+
+
+def test_empty_folder_is_told_every_kind_of_record(run, tmp_path):
+    message = run("batch", tmp_path, code=3).stderr
+    assert [ending for ending in (".cfg", ".cff", ".cev", ".out", ".zip", ".csv") if ending not in message] == []
+
+
+def test_bad_line_file_is_reported_once(run, examples, tmp_path):
+    for name in ("local.cfg", "local.dat", "remote.cfg", "remote.dat"):
+        (tmp_path / name).write_bytes((examples / "overhead" / name).read_bytes())
+    (tmp_path / "line.toml").write_text('[[section]]\nkind = "overhead"\n')
+    assert run("batch", tmp_path, code=3).stderr.count("length_km") == 1

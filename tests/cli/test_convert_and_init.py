@@ -149,6 +149,7 @@ def test_init_starts_a_tap_that_reads_once_its_blanks_are_filled_in(run, pair, t
 def test_init_shows_the_keys_of_every_element_and_takes_one_record_an_end(run, pair):
     text = run("init", pair[0]).stdout
     keys = ("[[capacitor]]", "[[tap]]", "reactor_x_ohm", "x0m_ohm_per_km", "parallel_residual_current")
+    keys += ("pickup", "trip", "breaker")
     assert [key for key in keys if f"# {key}" not in text] == []
     assert "has a record already" in run("init", pair[0], "--end", "Local", pair[1], code=2).stderr
     assert "give a record" in run("init", code=2).stderr
@@ -158,3 +159,16 @@ def test_init_shows_the_keys_of_every_element_and_takes_one_record_an_end(run, p
 def test_csv_warns_that_it_cannot_mark_filtered_samples(run, pair, tmp_path, is_filtered):
     write_comtrade(replace(read_record(pair[0]), header=FILTERED_NOTE * is_filtered), tmp_path / "in.cfg", 2013, None)
     assert ("precision_lost" in run("convert", tmp_path / "in.cfg", "-o", tmp_path / "out.csv").stderr) == is_filtered
+
+
+@pytest.mark.parametrize("quality", [0, 7])
+def test_csv_warns_that_it_cannot_mark_an_unlocked_clock(run, pair, tmp_path, quality):
+    write_comtrade(replace(read_record(pair[0]), time_quality=quality), tmp_path / "in.cfg", 2013, None)
+    assert ("precision_lost" in run("convert", tmp_path / "in.cfg", "-o", tmp_path / "out.csv").stderr) == bool(quality)
+
+
+def test_init_does_not_call_its_own_file_an_edited_one(run, pair, tmp_path):
+    run("init", pair[0], "-o", tmp_path / "line.toml")
+    refusal = run("init", pair[0], "-o", tmp_path / "line.toml", code=2).stderr
+    assert "--force" in refusal
+    assert "unedited" not in refusal

@@ -115,3 +115,9 @@ def test_named_ends_give_what_their_positions_give(run_json, pair):
 def test_record_is_required_and_its_end_must_exist(run, pair):
     assert "--end NAME RECORD" in run("locate", *pair[2:], code=2).stderr
     assert "its ends are local, remote" in run("locate", "--end", "far", *pair[1:], code=2).stderr
+
+
+def test_one_end_given_twice_keeps_the_stations_names(run, pair):
+    text = run("locate", pair[0], pair[0], *pair[2:]).stdout
+    assert "From RIVERSIDE" in text
+    assert "From HILLTOP" in text

@@ -103,3 +103,10 @@ def test_any_table_gives_towers_on_the_line_or_an_input_error(tmp_path_factory, 
         assert "towers.csv" in str(error)
     else:
         assert all(0 <= tower.km <= 10.5 for tower in towers)
+
+
+def test_list_has_a_row_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("faultcli.grid.towers.MAX_ROWS", 3)
+    assert len(read(tmp_path, "T1,0\nT2,1\nT3,2")) == 3
+    with pytest.raises(InputError, match="over the limit of 3"):
+        read(tmp_path, "T1,0\nT2,1\nT3,2\nT4,3")
