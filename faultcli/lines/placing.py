@@ -19,7 +19,7 @@ def by_station(given: Given, line: Line) -> tuple[Given, list[Notice]]:
     """Only a station's exact name moves a record. A longer one may be a bay's, which is named for the far end."""
     records = [(name, record) for name, group in given.items() for record in group]
     if any(name != end and is_one_record(record, other) for name, record in records for end, other in records):
-        return given, []
+        return _given_twice(records, line) or (given, [])
     targets = [_end_of(record, name, line) for name, record in records]
     moved = {target: name for (name, _), target in zip(records, targets, strict=True) if target and target != name}
     placed: dict[str, list[Record]] = {name: [] for name in line.ends}
@@ -34,6 +34,19 @@ def by_station(given: Given, line: Line) -> tuple[Given, list[Notice]]:
     if len(found) < len(given):
         notices.append(Notice("same_end", "records given as two ends are from one station, and count as one end"))
     return found, notices
+
+
+def _given_twice(records: list[tuple[str, Record]], line: Line) -> tuple[Given, list[Notice]] | None:
+    """A far end's record that was given for every end goes to its own, unless it may hold several ends' channels."""
+    first, record = records[0]
+    target = _end_of(record, first, line)
+    if not target or target == first or not all(is_one_record(record, other) for _, other in records):
+        return None
+    channels = {(line.ends[name].voltages, line.ends[name].currents) for name, _ in records}
+    if len(channels) > 1 or (not line.ends[first].currents and len(list_circuits(record)) > 1):
+        return None
+    message = f"{record.source} was given twice; it is from {record.station}, so it counts as the {target} end's record"
+    return {target: [record]}, [Notice("same_end", message)]
 
 
 def with_far_end(given: Given, line: Line) -> tuple[Given, Line, list[Notice]]:

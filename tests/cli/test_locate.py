@@ -117,6 +117,14 @@ def test_record_is_required_and_its_end_must_exist(run, pair):
     assert "its ends are local, remote" in run("locate", "--end", "far", *pair[1:], code=2).stderr
 
 
+def test_remote_record_given_twice_still_counts_from_the_local_end(run_json, examples):
+    folder = examples / "overhead-and-cable"
+    result = run_json("locate", folder / "remote.cfg", folder / "remote.cfg", "--line", folder / "line.toml")
+    assert result["region"] == "east"
+    assert result["distance_km"] == pytest.approx(68.4, abs=2)
+    assert "same_end" in [warning["code"] for warning in result["warnings"]]
+
+
 def test_one_end_given_twice_keeps_the_stations_names(run, pair):
     text = run("locate", pair[0], pair[0], *pair[2:]).stdout
     assert "From RIVERSIDE" in text
