@@ -2,6 +2,9 @@
 
 from faultcli.frozen import frozen
 
+# These cannot move a distance. Samples that are missing from a channel in use have a warning of their own.
+HARMLESS = frozenset({"missing_samples", "unknown_revision"})
+
 
 @frozen
 class Notice:

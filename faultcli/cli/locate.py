@@ -22,12 +22,10 @@ from faultcli.files.guard import guard_outputs
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.lines.locate import by_end, locate_ends
 from faultcli.locators.table import METHODS
+from faultcli.notices import HARMLESS
 from faultcli.records.reader import read_record
 from faultcli.reports.machine import location_csv
 from faultcli.reports.wording import Distances
-
-# These cannot move the answer. Samples that are missing from a channel in use have a warning of their own.
-_HARMLESS = frozenset({"missing_samples", "unknown_revision"})
 
 
 @click.command()
@@ -108,7 +106,7 @@ def locate(
 
         return location_table(location, Distances(units), method == "all", console.options.ascii_only)
 
-    print_result(location, output_format, table, lambda document: location_csv(document, method == "all"), _HARMLESS)
+    print_result(location, output_format, table, lambda document: location_csv(document, method == "all"), HARMLESS)
     write_pictures(location, plot, report, inputs, units)
     if location.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

@@ -40,13 +40,18 @@ def print_result(
 
 
 def write_pictures(
-    result: Any, plot: Path | None, report: Path | None, inputs: list[Path | None], units: str = "km"
+    result: Any,
+    plot: Path | None,
+    report: Path | None,
+    inputs: list[Path | None],
+    units: str = "km",
+    record: Any = None,
 ) -> None:
     if plot or report:
         from faultcli.reports import pictures
 
         protect_inputs([plot, report], inputs)
-        pictures.write_pictures(result, units, plot, report)
+        pictures.write_pictures(result, units, plot, report, record)
 
 
 def warn(notices: Iterable[Notice]) -> None:

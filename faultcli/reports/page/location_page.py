@@ -6,6 +6,7 @@ from faultcli.grid.line import Line
 from faultcli.grid.parts import End
 from faultcli.lines.location import Location
 from faultcli.lines.summary import Evidence
+from faultcli.notices import HARMLESS
 from faultcli.reports import protection_wording, wording
 from faultcli.reports.location_figure import location_panels
 from faultcli.reports.page.content import Page
@@ -24,7 +25,7 @@ def location_page(location: Location, distances: Distances) -> Page:
         location.line.name,
         location.status,
         [*facts[:at], *protection_wording.relay_facts(location, distances), *facts[at:]],
-        [f"{notice.message} [{notice.code}]" for notice in location.warnings],
+        [f"{notice.message} [{notice.code}]" for notice in location.warnings if notice.code not in HARMLESS],
         [end.record for end in location.ends],
         location_explorer(location, placed),
         location_panels(location, distances),
