@@ -52,7 +52,7 @@ def find_strikes(zero: Waveforms, frequency_hz: float) -> list[tuple[int, float]
         if size > ABOVE_RINGING * before and left[at : at + lag].max() > before:
             found.append((_start(voltage, at + 2 * lag if at else 0, at + span + lag), size / (gain - 1)))
             free = max(at + span + lag, at + round(APART_CYCLES * per_cycle))
-    return found
+    return [strike for strike in found if not _is_clearing(voltage, strike[0], round(per_cycle))]
 
 
 def nature(zero: Waveforms, frequency_hz: float, starts: list[int], began_earlier: bool) -> Nature | None:
@@ -67,10 +67,18 @@ def nature(zero: Waveforms, frequency_hz: float, starts: list[int], began_earlie
     is_gone = sizes[:BURNING_CYCLES].min() * math.sqrt(2) < GONE * peak
     # A resistive fault behind a coil overshoots and settles, but free ringing loses the same share in every cycle.
     rings_down = len(ratios) > 1 and (ratios[-2:] < DECAYING).all() and ratios[-1] - ratios[-2] < (1 - ratios[-2]) / 3
-    has_gone_out = is_gone or rings_down
+    # An arc that goes out by itself does so at one of its first current zeros. One that lasts has met a breaker.
+    has_lasted = len(ratios) > 0 and ratios[0] > DECAYING and sizes[1] * math.sqrt(2) > GONE * peak
+    has_gone_out = (is_gone or rings_down) and not has_lasted
     if len(starts) > 1 or began_earlier:
         return "permanent" if len(sizes) > BURNING_CYCLES and not has_gone_out else "intermittent"
     return "self_clearing" if has_gone_out else "permanent" if len(ratios) > 1 else None
+
+
+def _is_clearing(voltage: np.ndarray, sample: int, per_cycle: int) -> bool:
+    """A breaker that opens on the fault makes a step too, but v0 is gone after it."""
+    before, after = voltage[max(0, sample - per_cycle) : sample], voltage[sample + per_cycle // 2 :][:per_cycle]
+    return len(before) == len(after) == per_cycle and bool(np.abs(after).mean() < GONE * np.abs(before).mean())
 
 
 def _start(voltage: np.ndarray, first: int, last: int) -> int:

@@ -58,7 +58,7 @@ def held_to_the_fault(trial: Trial) -> Trial:
     fits = {scale: trial.on(line.with_impedances_times(scale)).solution(fault_type) for scale in _SLIPS}
     scale = min(fits, key=lambda scale: fits[scale].chi_squared)
     best = fits[scale]
-    if best.residual > SOUND_RESIDUAL / 2 or best.chi_squared > stated.chi_squared - 2 * DECISIVE:
+    if best.residual > SOUND_RESIDUAL or best.chi_squared > stated.chi_squared - 2 * DECISIVE:
         return trial
     reach_km = [line.place(found.route, best.km + sign * Z_95 * best.sigma_km).km for sign in (-1, 1)]
     stretch = KM_PER_MILE if scale == KM_PER_MILE else trial.event.stretch

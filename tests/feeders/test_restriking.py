@@ -93,3 +93,9 @@ def test_batch_counts_strikes_and_the_plot_draws_them(run, run_json, examples, t
     )
     assert "strike" in (tmp_path / "p.svg").read_text()
     assert f"{len(result['strikes'])}  {result['feeder']}" in run("batch", folder).stdout.split("by feeder:")[1]
+
+
+def test_breaker_that_clears_a_fault_makes_no_strike():
+    waves = ringing()
+    waves.values[0, 420:] = 0
+    assert not find_strikes(waves, 50) and nature(waves, 50, [120], began_earlier=False) == "permanent"

@@ -44,6 +44,14 @@ def test_the_fault_itself_contradicts_an_impedance_that_physics_allows(scale, do
     assert ("implausible_line" in codes(result)) == doubted and covers(result, 15)
 
 
+def test_length_in_miles_beside_true_ohms_per_km_shows_through_the_transformers_errors():
+    line, local, remote = simulated("AG", 55, section=SHORT_LUMPED, recorder={"ratio_error_percent": 2})
+    (section,) = line.sections
+    short = replace(line, sections=(replace(section, length_km=80 / 1.609, z0=section.z0 * 1.3),))
+    result = locate(local, remote, short)
+    assert "implausible_line" in codes(result) and covers(result, 55)
+
+
 @pytest.mark.parametrize("stations", [("SOUTH", "north"), ("South", ""), ("", "North")])
 def test_records_in_the_wrong_order_are_put_right_by_their_stations(stations):
     line, local, remote = simulated()
