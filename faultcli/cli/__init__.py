@@ -14,6 +14,7 @@ from faultcli.errors import FaultcliError
 from faultcli.reports.spelling import spell_what_is_lacking
 
 COMMANDS = ("locate", "feeder", "info", "phasors", "plot", "convert", "init", "batch", "check", "calibrate", "simulate")
+_MANY_EVENTS = {"batch", "check", "calibrate"}
 INTERRUPTED = 130  # as shells report Ctrl-C
 
 
@@ -75,7 +76,9 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             spell_what_is_lacking(stream)
     # Imports make many objects and no garbage, and what is alive at the end needs no collecting either.
-    gc.set_threshold(200_000)
+    # A command that works through many events does make garbage, and must collect it as usual.
+    if not _MANY_EVENTS.intersection(sys.argv[1:2]):
+        gc.set_threshold(200_000)
     try:
         main(prog_name="faultcli")
     finally:
