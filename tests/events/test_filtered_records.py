@@ -9,15 +9,15 @@ from tests.records.cev.reports import cev, tripped
 from tests.systems import PLAIN, codes, simulated
 
 
-def filtered(record, per_cycle=4):
-    return read_cev(cev(record, per_cycle), "a.cev")
+def filtered(record, per_cycle=4, **keys):
+    return read_cev(cev(record, per_cycle, **keys), "a.cev")
 
 
 @pytest.mark.parametrize("kind", ["AG", "BC"])
 @pytest.mark.parametrize("per_cycle", [4, 16])
 def test_filtered_reports_locate_the_fault(kind, per_cycle):
     line, local, remote = tripped(kind)
-    for far in (filtered(remote, per_cycle), remote, None):
+    for far in (filtered(remote, per_cycle, location="69.90"), remote, None):
         result = locate(filtered(local, per_cycle), far, line)
         assert result.distance_km == pytest.approx(30, abs=0.5 if far else 1.5)
         assert (result.fault_type, codes(result)) == (kind, {"filtered_record"})
