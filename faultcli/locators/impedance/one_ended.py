@@ -39,6 +39,7 @@ EARTH_ONLY = 0.2  # aerial over zero-sequence current, at an end that has an ear
 CLEAR_SUPERIMPOSED_VOLTAGE = 1 / UNKNOWN_SOURCE[0]
 LOST_IN_RESISTANCE = 0.3  # of the loop's voltage: its angle then tells the far end from the near one only to 17°
 # Five Gauss-Hermite points, in a source's size and in its angle: the roots of x⁵ − 10x³ + 15x, which reach 2.9 σ.
+# They are written out because importing numpy.polynomial and solving for them would slow every `locate`.
 _NODES = np.array([-1, -1, 0, 1, 1]) * np.sqrt(5 + math.sqrt(10) * np.array([1, -1, 0, -1, 1]))
 _WEIGHTS = 1 / (_NODES**4 - 6 * _NODES**2 + 3) ** 2
 
