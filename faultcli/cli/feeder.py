@@ -59,6 +59,6 @@ def feeder(
         return selection_table(selection, method == "all")
 
     print_result(selection, output_format, table, selection_csv)
-    write_pictures(selection, plot, report, inputs, record=loaded)
+    write_pictures(selection, plot, report, record=loaded)
     if selection.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

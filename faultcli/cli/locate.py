@@ -107,6 +107,6 @@ def locate(
         return location_table(location, Distances(units), method == "all", console.options.ascii_only)
 
     print_result(location, output_format, table, lambda document: location_csv(document, method == "all"), HARMLESS)
-    write_pictures(location, plot, report, inputs, units)
+    write_pictures(location, plot, report, units)
     if location.status == "undetermined":
         raise SystemExit(UndeterminedError.exit_code)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from faultcli.files.disk import protect_inputs
 from faultcli.files.document import to_dict
 from faultcli.files.text import printable
 from faultcli.notices import Notice
@@ -39,18 +38,10 @@ def print_result(
         click.echo((json_text if output_format == "json" else csv)(to_dict(result)), nl=False)
 
 
-def write_pictures(
-    result: Any,
-    plot: Path | None,
-    report: Path | None,
-    inputs: list[Path | None],
-    units: str = "km",
-    record: Any = None,
-) -> None:
+def write_pictures(result: Any, plot: Path | None, report: Path | None, units: str = "km", record: Any = None) -> None:
     if plot or report:
         from faultcli.reports import pictures
 
-        protect_inputs([plot, report], inputs)
         pictures.write_pictures(result, units, plot, report, record)
 
 

@@ -13,7 +13,7 @@ from faultcli.events.survey import LOWEST_PRIMARY_V
 from faultcli.grid.line import Line
 from faultcli.notices import Notice
 from faultcli.records.naming import is_line_to_line
-from faultcli.records.units import parse_unit, stated_ratio
+from faultcli.records.units import stated_ratio, unit_notices
 from faultcli.signals.fault_type import residual_share
 from faultcli.signals.signature import DEAD
 
@@ -78,11 +78,8 @@ def coherence(one: np.ndarray, other: np.ndarray) -> float:
 
 def _unit_notices(end: Observation, volts: float, line: Line) -> tuple[Notice, ...]:
     record, wiring, stated = end.recording.record, end.recording.wiring, end.recording.end
-    channels = [record.analog[k] for signals in (wiring.voltages, wiring.currents) for s in signals or () for _, k in s]
-    notices = []
-    if any(parse_unit(channel.unit) is None for channel in channels) and not (stated.vt_ratio and stated.ct_ratio):
-        message = f"{record.source} states no units for some channels; V and A are assumed"
-        notices.append(Notice("units_assumed", message))
+    indexes = [k for signals in (wiring.voltages, wiring.currents) for s in signals or () for _, k in s]
+    notices = [] if stated.vt_ratio and stated.ct_ratio else unit_notices(record, indexes)
     if volts <= LOWEST_PRIMARY_V and not stated.vt_ratio:
         problem = f"the {end.name} voltages are only {volts:.3g} V, so they look like secondary values without a ratio"
         if max(section.z1.imag for section in line.sections) > LOWEST_PRIMARY_OHM_PER_KM:

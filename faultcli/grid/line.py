@@ -1,5 +1,6 @@
 """A line as a tree: a main line from the local end to the remote one, and taps that lead to further ends."""
 
+from collections.abc import Callable
 from dataclasses import field, replace
 from functools import cached_property
 from pathlib import Path
@@ -103,20 +104,17 @@ class Line:
         def at(z: complex) -> complex:
             return complex(z.real, z.imag * scale)
 
-        def scaled(sections: tuple[Section, ...]) -> tuple[Section, ...]:
-            return tuple(replace(s, z1=at(s.z1), z0=at(s.z0), z0m=at(s.z0m)) for s in sections)
-
-        if scale == 1:
-            return self
-        taps = tuple(replace(tap, sections=scaled(tap.sections)) for tap in self.taps)
-        return replace(self, sections=scaled(self.sections), taps=taps, frequency_hz=frequency_hz)
+        return self if scale == 1 else replace(self._with_impedances(at), frequency_hz=frequency_hz)
 
     def with_impedances_times(self, scale: float) -> "Line":
-        def scaled(sections: tuple[Section, ...]) -> tuple[Section, ...]:
-            return tuple(replace(s, z1=scale * s.z1, z0=scale * s.z0, z0m=scale * s.z0m) for s in sections)
+        return self._with_impedances(lambda z: scale * z)
 
-        taps = tuple(replace(tap, sections=scaled(tap.sections)) for tap in self.taps)
-        return replace(self, sections=scaled(self.sections), taps=taps)
+    def _with_impedances(self, changed: Callable[[complex], complex]) -> "Line":
+        def of(sections: tuple[Section, ...]) -> tuple[Section, ...]:
+            return tuple(replace(s, z1=changed(s.z1), z0=changed(s.z0), z0m=changed(s.z0m)) for s in sections)
+
+        taps = tuple(replace(tap, sections=of(tap.sections)) for tap in self.taps)
+        return replace(self, sections=of(self.sections), taps=taps)
 
     def with_end(self, end: End) -> "Line":
         """The line with the end of that name replaced."""

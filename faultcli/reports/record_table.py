@@ -5,6 +5,7 @@ from rich.console import Group, RenderableType
 from faultcli.inspection.info import CircuitInfo, RecordInfo
 from faultcli.inspection.phasor_listing import Phasor, PhasorListing
 from faultcli.reports.protection_wording import sequence_grid
+from faultcli.reports.record_wording import analog_grid
 from faultcli.reports.terminal import columns, facts, text
 from faultcli.reports.wording import Grid, amperes, hertz, poles, sentence, shown
 
@@ -35,20 +36,8 @@ def info_table(info: RecordInfo) -> Group:
     ]
     for circuit in info.circuits:
         parts += ["", text(f"Circuit {circuit.number} {circuit.name}", "bold"), _circuit(info, circuit)]
-    analog = [
-        [
-            c.number,
-            c.name,
-            c.unit,
-            shown(c.min, "{:.6g}"),
-            shown(c.max, "{:.6g}"),
-            f"{c.primary:g}/{c.secondary:g}" * (c.primary != c.secondary) + " secondary" * c.is_secondary,
-            c.missing or None,
-        ]
-        for c in info.analog
-    ]
-    if analog:
-        parts += ["", columns(Grid([">#", "Analog", "Unit", ">Min", ">Max", "Ratio", ">Missing"], analog))]
+    if info.analog:
+        parts += ["", columns(analog_grid(info, [">#", "Analog", "Unit", ">Min", ">Max", "Ratio", ">Missing"]))]
     if changing:
         changing.sort(key=lambda channel: channel.first_change_s or 0)
         digital = [[c.number, c.name, c.initial, shown(c.first_change_s, "{:.4f} s"), c.changes] for c in changing]

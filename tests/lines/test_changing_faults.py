@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from faultcli import locate
+from tests.lines.results import assert_located, width_km
 from tests.systems import LUMPED, MIXED, codes, samples, simulated, with_samples
 
 NOISY = {"noise_percent": 0.02, "ratio_error_percent": 0.3}
@@ -28,16 +29,6 @@ def from_both_ends(*faults, method="auto", recorder=NOISY, **keys):
 def from_one_end(*faults, recorder=NOISY, **keys):
     line, local, _ = simulated(fault=faults, recorder=recorder, **keys)
     return locate(local, None, line)
-
-
-def assert_located(result, km, within_km, kind):
-    assert (result.status, result.fault_type) == ("located", kind), result.reason
-    assert result.distance_km == pytest.approx(km, abs=within_km)
-    assert result.interval_km[0] <= km <= result.interval_km[1]
-
-
-def width_km(result):
-    return result.interval_km[1] - result.interval_km[0]
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from faultcli.grid.parts import Tolerances, Tower
 from faultcli.lines.locate import locate
 from faultcli.signals.fault_type import relabelled
+from tests.lines.results import assert_located, width_km
 from tests.systems import FAULT_TYPES, MIXED, codes, mirrored, rewired, samples, simulated, with_samples
 
 NOISY = {"noise_percent": 0.1, "rate_hz": 2000}
@@ -22,13 +23,7 @@ def located(*args, **keys):
 
 
 def assert_found(result, km=30, within=0.3, kind="AG"):
-    assert (result.status, result.fault_type) == ("located", kind), result.reason
-    assert result.distance_km == pytest.approx(km, abs=within)
-    assert result.interval_km[0] <= km <= result.interval_km[1]
-
-
-def width(result):
-    return result.interval_km[1] - result.interval_km[0]
+    assert_located(result, km, within, kind)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +165,7 @@ def test_line_data_that_the_load_contradicts_is_reported_and_widens_the_interval
     result = locate(local, remote, wrong)
     assert_found(result, within=3)
     assert "implausible_line" in codes(result)
-    assert width(result) > width(locate(local, remote, line))
+    assert width_km(result) > width_km(locate(local, remote, line))
 
 
 def test_secondary_values_without_a_ratio_are_refused_until_it_is_given():
@@ -240,9 +235,9 @@ def test_three_phase_fault_of_high_resistance_is_no_load_to_two_ends():
 def test_interval_follows_the_data_and_the_stated_tolerances():
     line, local, remote = simulated()
     exact = replace(line, tolerances=Tolerances(vt=0.002, ct=0.002, z1=0.002, z0=0.01, length=0.001))
-    usual = width(locate(local, remote, line))
-    assert width(locate(local, remote, exact)) < usual / 3
-    assert width(located(ohm=300, recorder={"noise_percent": 1})) > 2 * usual
+    usual = width_km(locate(local, remote, line))
+    assert width_km(locate(local, remote, exact)) < usual / 3
+    assert width_km(located(ohm=300, recorder={"noise_percent": 1})) > 2 * usual
 
 
 def test_intervals_hold_the_truth_under_the_errors_that_they_allow_for():

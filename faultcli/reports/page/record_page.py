@@ -14,12 +14,14 @@ from faultcli.records.wiring import Wiring, channel_names, single_channels
 from faultcli.reports.drawing import END_COLOURS, PHASE_COLOURS
 from faultcli.reports.page.content import Explorer, Mark, Page, Trace, View
 from faultcli.reports.protection_wording import sequence_grid
+from faultcli.reports.record_wording import analog_grid
 from faultcli.reports.wording import Grid, amperes, hertz, poles, shown
 from faultcli.signals.waveforms import Waveforms
 
 USUAL_FREQUENCY_HZ = 50.0  # for a record that states none and whose waveforms show none
 MOST_INSTANTS = 200  # rows of the sequence of events; the traces show the rest
 _MOST_UPSAMPLING = 8
+_ANALOG_HEADERS = [">#", "Name", "Unit", ">Least", ">Greatest", "Ratio", ">Missing samples"]
 
 
 def record_page(record: Record, info: RecordInfo) -> Page:
@@ -48,7 +50,10 @@ def record_page(record: Record, info: RecordInfo) -> Page:
         [info.record],
         Explorer(record_views(record, info, inception_s or 0.0), grid_frequency(record), zero),
         story={"Circuits": _circuit_grid(info), "Sequence of events": _event_grid(info)},
-        details={"Analog channels": _analog_grid(info), "Digital channels that never change": _steady_grid(info)},
+        details={
+            "Analog channels": analog_grid(info, _ANALOG_HEADERS),
+            "Digital channels that never change": _steady_grid(info),
+        },
     )
 
 
@@ -151,22 +156,6 @@ def _event_grid(info: RecordInfo) -> Grid:
     if (more := len(grid.rows) - MOST_INSTANTS) <= 0:
         return grid
     return Grid(grid.headers, [*grid.rows[:MOST_INSTANTS], [None, None, f"{more:,} more rows are left out.", None]])
-
-
-def _analog_grid(info: RecordInfo) -> Grid:
-    rows = [
-        [
-            c.number,
-            c.name,
-            c.unit,
-            shown(c.min, "{:.6g}"),
-            shown(c.max, "{:.6g}"),
-            f"{c.primary:g}/{c.secondary:g}" * (c.primary != c.secondary) + " secondary" * c.is_secondary,
-            c.missing or None,
-        ]
-        for c in info.analog
-    ]
-    return Grid([">#", "Name", "Unit", ">Least", ">Greatest", "Ratio", ">Missing samples"], rows)
 
 
 def _steady_grid(info: RecordInfo) -> Grid:
