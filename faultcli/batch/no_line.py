@@ -1,9 +1,8 @@
 """An event whose line file is not known."""
 
-from dataclasses import replace
-
 from faultcli.errors import FaultcliError
 from faultcli.events.relay_settings import relay_line, relay_line_notice
+from faultcli.frozen import replace
 from faultcli.grid.parts import LOCAL
 from faultcli.inspection.info import describe_record
 from faultcli.lines.locate import locate_ends

@@ -1,7 +1,6 @@
 """Which records are of one event at one end, as a main relay's, a backup's and a fault recorder's are."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,7 +9,7 @@ from faultcli.errors import FaultcliError
 from faultcli.events.detection import find_disturbance
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.recording import open_end
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.parts import End
 from faultcli.records.clock import NS_PER_S
 from faultcli.records.record import Record

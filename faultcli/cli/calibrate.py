@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from faultcli.errors import UndeterminedError
 from faultcli.files.disk import write_text
 from faultcli.files.guard import guard_outputs
 from faultcli.files.seal import is_unedited, sealed
+from faultcli.frozen import replace
 from faultcli.grid.line_file import read_line
 from faultcli.grid.line_writer import rewritten_line
 from faultcli.lines.calibration.calibrate import calibrate_line

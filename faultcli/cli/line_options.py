@@ -1,10 +1,10 @@
 """A line from a file, or from --length, --z1 and --z0."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from faultcli.errors import UsageError
+from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.grid.line_file import polar, read_line
 from faultcli.grid.parts import KM_PER_MILE, Section, Tolerances

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from faultcli.cli.options import (
 from faultcli.cli.output import print_result, write_pictures
 from faultcli.errors import UndeterminedError, UsageError
 from faultcli.files.guard import guard_outputs
+from faultcli.frozen import replace
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.lines.locate import by_end, locate_ends
 from faultcli.locators.table import METHODS

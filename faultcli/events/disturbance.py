@@ -1,12 +1,10 @@
 """The fault as one terminal saw it: when it began, how long its first state lasted, and its rough phasors."""
 
 import math
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.records.terminal import Terminal
 from faultcli.signals import relay_filter, timing
 from faultcli.signals.fault_type import phases_of

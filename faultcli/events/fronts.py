@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves, MainFront
 from faultcli.events.recording import LOWEST_WAVE_RATE_HZ, Recording
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line
 from faultcli.grid.route import Route
 from faultcli.records.clock import split_time_zones

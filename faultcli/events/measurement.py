@@ -1,6 +1,5 @@
 """Phasors before and during the fault, over the same segment at each end."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from faultcli.errors import UndeterminedError
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.phasors import EndPhasors
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.notices import Notice
 from faultcli.records.sampling import FILTERED_SAMPLES_PER_CYCLE
 from faultcli.records.wiring import Wiring

@@ -1,6 +1,6 @@
 """What one end saw of a disturbance."""
 
-from dataclasses import field, replace
+from dataclasses import field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from faultcli.events.measurement import Measurement
 from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, EndPhasors, I
 from faultcli.events.recording import Recording
 from faultcli.events.standing import FAINT_RESIDUAL, NATURAL_RESIDUAL
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.signals.fault_type import classify, is_earth_loop
 from faultcli.signals.waveforms import Waveforms
 

@@ -1,11 +1,10 @@
 """The current in the other circuit of a double line."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.events.circuits import parallel_signals
 from faultcli.events.observation import Observation
+from faultcli.frozen import replace
 from faultcli.records.sampling import Input, segments
 from faultcli.signals.phasors import steady, tapered
 from faultcli.signals.waveforms import Waveforms

@@ -1,12 +1,10 @@
 """One end's phasors before and during a fault."""
 
 import cmath
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.signals.sequences import aerial, to_sequences
 from faultcli.signals.signature import DEAD
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from faultcli.errors import InputError
 from faultcli.events.circuits import choose_wiring
 from faultcli.events.correction import Correction
 from faultcli.events.detection import SHORTEST_RECORD_CYCLES, power_frequency
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.parts import End
 from faultcli.notices import Notice
 from faultcli.records.record import Record

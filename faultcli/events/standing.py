@@ -5,13 +5,12 @@ load does not, which no wiring error can make.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.disturbance import PRE_FAULT_GUARD
 from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.signals.fault_type import classify, phases_of
 from faultcli.signals.phasors import steady
 from faultcli.signals.sequences import aerial, line_to_line, to_sequences

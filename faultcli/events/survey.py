@@ -1,8 +1,5 @@
 """All that one end's waveforms show before any phasor is fitted."""
 
-from dataclasses import replace
-from functools import cached_property
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
@@ -16,7 +13,7 @@ from faultcli.events.detection import (
 )
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.standing import Standing, standing
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.route import Route
 from faultcli.records.terminal import Terminal
 from faultcli.signals.phasors import steady

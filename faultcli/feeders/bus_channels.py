@@ -1,12 +1,10 @@
 """A bus's voltage and its feeders' currents, from the network file or from the channels themselves."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.errors import InputError
 from faultcli.feeders.residuals import Currents, Match, are_numbered_apart, match_residuals
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.network import Feeder, Network
 from faultcli.grid.parts import ChannelName
 from faultcli.notices import Notice

@@ -4,13 +4,12 @@ The faulted feeder carries the charge of all the others, so its capacitance is n
 theirs together. A reversed CT changes only the sign, and so gives itself away.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from faultcli.feeders.earth_fault import CLEAR, Finding, Verdict
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen
 from faultcli.grid.network import Feeder
 from faultcli.notices import Notice
 

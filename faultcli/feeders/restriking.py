@@ -4,15 +4,13 @@ Each strike charges the network afresh, so `charge_voltage` can read it alone. T
 of its step in v0, since that is how its variance falls.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.feeders.charge_voltage import LEAD_CYCLES, WINDOW_CYCLES, charge_voltage
 from faultcli.feeders.earth_fault import EarthFault, Finding
 from faultcli.feeders.strikes import noise_of
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.network import Network
 from faultcli.signals.waveforms import Waveforms
 

@@ -1,7 +1,5 @@
 """Naming the feeder with the earth fault."""
 
-from dataclasses import replace
-
 from faultcli.errors import UndeterminedError, UsageError
 from faultcli.events.detection import power_frequency
 from faultcli.feeders.bus_channels import BusWaveforms, bus_waveforms, infer_network
@@ -11,6 +9,7 @@ from faultcli.feeders.selection import FeederEvidence, Selection, SelectorResult
 from faultcli.feeders.strikes import nature
 from faultcli.feeders.table import METHODS, SELECTORS
 from faultcli.feeders.zero_mode import SHORTEST_RECORD_CYCLES, Detection, detect
+from faultcli.frozen import replace
 from faultcli.grid.network import Network
 from faultcli.notices import Notice
 from faultcli.records.record import Record

@@ -1,12 +1,11 @@
 """A line as a tree: a main line from the local end to the remote one, and taps that lead to further ends."""
 
 from collections.abc import Callable
-from dataclasses import field, replace
-from functools import cached_property
+from dataclasses import field
 from pathlib import Path
 from typing import NamedTuple
 
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.parts import LOCAL, REMOTE, Capacitor, End, Section, Tolerances, Tower
 from faultcli.grid.route import Route, Tee
 from faultcli.notices import Notice

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +10,7 @@ from msgspec import Meta, field, structs
 from faultcli.errors import InputError
 from faultcli.files.paths import named_in
 from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
+from faultcli.frozen import replace
 from faultcli.grid.line import Line, Tap
 from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE, Capacitor, End, Section, Tolerances
 from faultcli.grid.section_table import Angle as Angle

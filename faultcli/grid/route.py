@@ -10,14 +10,13 @@ Each symmetrical component obeys this by itself, since the sections are taken to
 
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import field, replace
-from functools import cached_property
+from dataclasses import field
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.parts import (
     LIGHT_KM_PER_S,
     LOCAL,

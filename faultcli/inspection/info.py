@@ -1,13 +1,11 @@
 """What a record holds. The fields are the keys of the JSON output."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.events.circuits import Circuit, survey
 from faultcli.events.detection import power_frequency
 from faultcli.events.digital import DigitalChange, sequence_of_events
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 from faultcli.records.comtrade.reader import ComtradeRecord

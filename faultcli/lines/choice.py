@@ -1,9 +1,7 @@
 """The sixth step: which method's answer to give, and why."""
 
-from dataclasses import replace
-
 from faultcli.events.fronts import Fronts
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line, Place
 from faultcli.lines.methods import best_wave_method, phasor_methods
 from faultcli.lines.outcome import Outcome

@@ -3,12 +3,11 @@
 import cmath
 import math
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
 from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, DURING, EndPhasors, I, V
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import Capacitor, End
 from faultcli.grid.route import Route

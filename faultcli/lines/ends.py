@@ -1,11 +1,10 @@
 """The first step: each end's records, on the right channels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from faultcli.errors import UndeterminedError, UsageError
 from faultcli.events.recording import Recording, open_end
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line
 from faultcli.grid.parts import End
 from faultcli.grid.stations import is_other_station, same_station

@@ -1,12 +1,11 @@
 """An event at the power frequency, as the steps up to the zone hand it on."""
 
-from dataclasses import field, replace
-from functools import cached_property
+from dataclasses import field
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.observation import Observation
 from faultcli.events.phasors import EndPhasors
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.line import Line
 from faultcli.lines.differential import Differential, differential
 from faultcli.notices import Notice

@@ -1,8 +1,7 @@
 """Ends that carry no current: an open breaker, or a dead set of CTs."""
 
-from dataclasses import replace
-
 from faultcli.errors import UndeterminedError
+from faultcli.frozen import replace
 from faultcli.lines.trial import Trial
 from faultcli.locators.impedance.equations import SOUND_RESIDUAL
 

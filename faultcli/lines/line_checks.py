@@ -1,10 +1,9 @@
 """Holding the load before the fault against the line's data."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.events.phasors import BEFORE, I, V
+from faultcli.frozen import replace
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.lines.shunts import with_typical_capacitance
 from faultcli.lines.trial import Trial

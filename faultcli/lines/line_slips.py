@@ -1,13 +1,13 @@
 """Line data that physics or the fault itself contradicts. They are never repaired: the answer gets less sure."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import V
 from faultcli.events.survey import LOWEST_PRIMARY_V
+from faultcli.frozen import replace
 from faultcli.grid.parts import KM_PER_MILE
 from faultcli.grid.plausibility import doubts
 from faultcli.lines.event import Event

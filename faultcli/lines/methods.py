@@ -1,10 +1,10 @@
 """The fifth step: the locators run, each at most once."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.fronts import Fronts
+from faultcli.frozen import replace
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.grid.route import Route

@@ -1,7 +1,5 @@
 """The second step: each end's disturbance, and its phasors over one window."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.errors import InputError, UndeterminedError
@@ -13,6 +11,7 @@ from faultcli.events.phasors import BEFORE, EndPhasors
 from faultcli.events.recording import Recording
 from faultcli.events.standing import feed_one_fault, without_standing_fault
 from faultcli.events.survey import Survey, survey_end
+from faultcli.frozen import replace
 from faultcli.lines.ends import Ends
 from faultcli.lines.event import DifferentEventsError, Event
 from faultcli.notices import Notice

@@ -1,9 +1,8 @@
 """What one method made of an event. Its distances count from the line's local end."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line
 from faultcli.grid.route import Route, Tee
 from faultcli.lines.location import Status

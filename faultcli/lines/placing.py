@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from faultcli.events.circuits import list_circuits
+from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.grid.stations import is_other_station, same_station

@@ -1,11 +1,9 @@
 """Ends whose voltages or currents differ before the fault: a wrong ratio at either, or a tapped load."""
 
-from dataclasses import replace
-
 from faultcli.events.correction import Correction
 from faultcli.events.phasors import BEFORE, I, V
 from faultcli.events.wiring_checks import KINDS
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Tap
 from faultcli.grid.parts import End
 from faultcli.lines.differential import Differential, differential

@@ -1,9 +1,9 @@
 """The distances that the relays wrote into their records, set beside ours."""
 
 import re
-from dataclasses import replace
 
 from faultcli.events.recording import Recording
+from faultcli.frozen import replace
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE
 from faultcli.grid.route import Route

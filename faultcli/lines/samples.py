@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from faultcli.events.observation import Observation
+from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.lines.shunts import samples_past_reactor
 from faultcli.locators.impedance.waveform_equations import Samples

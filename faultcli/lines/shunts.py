@@ -1,11 +1,11 @@
 """The line's shunt elements: taking out a reactor's current, and allowing for what the line file leaves out."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.phasors import EndPhasors, I, V
+from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.grid.parts import TYPICAL_CAPACITANCE_F_PER_KM, TYPICAL_SPEED_KM_PER_S, End, Section
 from faultcli.signals.waveforms import Waveforms, integral

@@ -2,7 +2,6 @@
 
 import cmath
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from faultcli.events.later_faults import later_faults
 from faultcli.events.observation import Observation
 from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.events.recording import Recording
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE, Section
 from faultcli.grid.stations import is_other_station

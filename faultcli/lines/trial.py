@@ -1,11 +1,8 @@
 """An event with the corrections that the checks have proposed so far. The samples are not yet touched."""
 
-from dataclasses import replace
-from functools import cached_property
-
 from faultcli.events.correction import Correction
 from faultcli.events.phasors import EndPhasors
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.line import Line
 from faultcli.lines.branches import faulted_route
 from faultcli.lines.differential import Differential, differential

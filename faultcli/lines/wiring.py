@@ -1,10 +1,9 @@
 """The third step: the wiring is checked, at each end and then between them, and the samples are corrected once."""
 
-from dataclasses import replace
-
 from faultcli.errors import UndeterminedError
 from faultcli.events.correction import Correction
 from faultcli.events.wiring_checks import DeadInputError, check_end, require_primary_currents
+from faultcli.frozen import replace
 from faultcli.lines.clocks import DAYS_APART_S
 from faultcli.lines.event import DifferentEventsError, Event
 from faultcli.lines.idle_ends import without_idle_ends

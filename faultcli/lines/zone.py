@@ -1,7 +1,7 @@
 """The fourth step: whether there is a fault, and whether it is on the line. Only this module says "external"."""
 
 from collections.abc import Callable
-from dataclasses import field, replace
+from dataclasses import field
 from functools import cache
 
 import numpy as np
@@ -13,7 +13,7 @@ from faultcli.events.observation import Observation
 from faultcli.events.parallel import parallel_currents
 from faultcli.events.phasors import DURING, I, V
 from faultcli.events.reclose import reclose_onto_fault
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.route import Route
 from faultcli.lines.branches import faulted_route
 from faultcli.lines.clocks import (

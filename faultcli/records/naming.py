@@ -3,10 +3,9 @@
 import re
 import unicodedata
 from collections import defaultdict
-from dataclasses import replace
 from functools import lru_cache
 
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.records.record import Channel
 from faultcli.records.units import Quantity, is_unstated, parse_unit
 

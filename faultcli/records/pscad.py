@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode, split_lines
+from faultcli.frozen import replace
 from faultcli.records.comtrade.reader import encoding_notices
 from faultcli.records.csv.reader import read_csv
 from faultcli.records.limits import MAX_TEXT_BYTES, require_within_limits

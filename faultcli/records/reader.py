@@ -1,12 +1,11 @@
 """Opening a record by its path, whatever its format."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.files.text import decode
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.records.cev.reader import read_cev
 from faultcli.records.clock import NS_PER_S
 from faultcli.records.comtrade.cfg import Config, parse_cfg

@@ -1,11 +1,9 @@
 """The time of each COMTRADE sample, from the rate table and the time stamps."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.errors import InputError
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.notices import Notice
 from faultcli.records.comtrade.cfg import Config
 from faultcli.records.comtrade.dat import Rows

@@ -5,12 +5,11 @@ so their curves are drawn with those errors, and dashed without them. The gap sh
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.phasors import BEFORE, DURING, I, V
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.grid.route import Route

@@ -10,11 +10,10 @@ one common period, which also resamples the ends to one grid and makes a delay a
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen
 from faultcli.signals.waveforms import Waveforms
 
 HIGHEST_U = 4.0  # beyond the bell's second null it passes under a thousandth

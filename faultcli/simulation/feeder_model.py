@@ -1,12 +1,11 @@
 """A distribution bus: a source with an isolated, coil-earthed or resistor-earthed neutral, and radial feeders."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import InputError
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line_file import polar
 from faultcli.grid.network import Feeder, Network
 from faultcli.grid.parts import Section

@@ -1,12 +1,11 @@
 """A line between its stations, with its taps, its series capacitors and perhaps a second circuit."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from faultcli.errors import InputError
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line, Tap
 from faultcli.grid.line_file import build_capacitors, build_sections, build_taps
 from faultcli.grid.parts import LOCAL, REMOTE, End, Section

@@ -2,11 +2,10 @@
 
 from bisect import insort
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.simulation.circuit import Circuit, Port, Switch
 from faultcli.simulation.inverter import Control, operating_point
 from faultcli.simulation.legs import Legs

@@ -1,11 +1,11 @@
 """What stands at one end of a line: a source, a breaker, and perhaps other lines, a bank and a reactor."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import replace
 from faultcli.grid.line_file import polar
 from faultcli.grid.parts import Section
 from faultcli.simulation import parts

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import Section
 from faultcli.lines.shunts import with_typical_capacitance

@@ -11,12 +11,12 @@ impedance lies near this one curve.
 """
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import field
 
 import numpy as np
 
 from faultcli.events.phasors import DURING
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.locators.impedance.propagation import BankKey, BankModel
 
 # Standard deviations, over the rated reactance.

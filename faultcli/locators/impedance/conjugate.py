@@ -16,12 +16,11 @@ Source: Fu, Li, Wang and Fan, 2014, "基于故障阻抗计算的非同步故障�
 fault impedance). The equation numbers are the paper's.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import DURING, I, V
+from faultcli.frozen import replace
 from faultcli.grid.parts import earth_factor
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent

@@ -21,13 +21,12 @@ the fault. Beyond a bank, the voltage is known only as well as the bank's state,
 import cmath
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.route import Route, Span
 from faultcli.locators.impedance.banks import BankStates
 from faultcli.locators.impedance.error_model import Measured, measured_phasors

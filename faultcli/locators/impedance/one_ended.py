@@ -14,11 +14,11 @@ and a solid one a narrow one. The equation is Kirchhoff's current law added to `
 
 import cmath
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.phasors import BEFORE, DURING, I, V
+from faultcli.frozen import replace
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.cross_circuit import cross_circuit, other_faulted_phase
 from faultcli.locators.impedance.phasor_event import PhasorEvent

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import field
-from functools import cached_property
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import EndPhasors
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen
 from faultcli.grid.route import Route
 from faultcli.locators.impedance.equations import Solution, solve
 from faultcli.locators.impedance.waveform_equations import Samples, WaveformSolution, solve_waveforms

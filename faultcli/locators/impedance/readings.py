@@ -11,12 +11,12 @@ circuit's residual current, added to the loop's.
 import cmath
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import DURING, EndPhasors, I, V
+from faultcli.frozen import replace
 from faultcli.grid.route import Span
 from faultcli.locators.estimate import Estimate
 from faultcli.locators.impedance.banks import conduction_angle, impedance_ratio

@@ -8,12 +8,11 @@ how strongly the station still rings when the front comes.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.end_waves import EndWaves
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.route import Route
 from faultcli.locators.travelling_wave.wave_event import WaveEvent, transit_sigma_s
 from faultcli.signals.fronts import Front

@@ -16,10 +16,10 @@ are not read there: bounces between the fault, the tees and the ends often add u
 """
 
 import math
-from dataclasses import replace
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves
+from faultcli.frozen import replace
 from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.travelling_wave.position import (
     ARRIVAL_GAP,

@@ -1,12 +1,11 @@
 """What the travelling-wave locators are given."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.events.end_waves import EndWaves, MainFront
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.parts import Section
 from faultcli.grid.route import Route
 from faultcli.locators.estimate import Estimate

@@ -16,12 +16,12 @@ wave turns at the far bus. It reads only the second front; the module `reflectio
 """
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.end_waves import EndWaves
+from faultcli.frozen import replace
 from faultcli.locators.estimate import AmbiguousError, Estimate
 from faultcli.locators.travelling_wave.position import (
     impedance_weight,

@@ -2,12 +2,12 @@
 
 import math
 import re
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from faultcli.errors import InputError
+from faultcli.frozen import replace
 from faultcli.notices import Notice
 from faultcli.records.cev.filtering import shows_filter
 from faultcli.records.cev.lines import Row, split_report

@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 
+from faultcli.frozen import replace
 from faultcli.notices import Notice
 from faultcli.records.record import Channel
 

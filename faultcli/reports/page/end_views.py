@@ -1,12 +1,12 @@
 """Each end's waveforms, as the locators saw them, on one time axis."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from faultcli.events.observation import Observation
 from faultcli.events.recording import Recording
+from faultcli.frozen import replace
 from faultcli.grid.line import Line, Place
 from faultcli.grid.parts import LOCAL, REMOTE, earth_factor
 from faultcli.grid.route import Route

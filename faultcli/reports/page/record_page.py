@@ -1,12 +1,12 @@
 """The page of one record."""
 
-from dataclasses import replace
 from itertools import cycle, pairwise
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.circuits import survey
+from faultcli.frozen import replace
 from faultcli.inspection.info import CircuitInfo, RecordInfo
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal, terminals
