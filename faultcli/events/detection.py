@@ -6,15 +6,15 @@ import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.disturbance import PRE_FAULT_GUARD, Disturbance
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen
 from faultcli.notices import Notice
 from faultcli.records.record import Record
 from faultcli.records.terminal import Terminal
 from faultcli.signals import timing
 from faultcli.signals.frequency import measure_frequency, nominal_frequency
 from faultcli.signals.phasors import steady
-from faultcli.signals.sequences import to_sequences
-from faultcli.signals.signature import FAULT_SAG
+from faultcli.signals.sequences import largest
+from faultcli.signals.signature import FAULT_SAG, unbalance
 from faultcli.signals.waveforms import Waveforms
 
 KEPT_SAMPLES_PER_CYCLE = 128  # a faster record is averaged down to this once, for all phasor work
@@ -53,7 +53,34 @@ class Changes:
     waves: Waveforms
     frequency_hz: float
     onsets_s: list[float]
-    starts_in_fault: bool
+
+    @cached_property
+    def loaded_start(self) -> np.ndarray | None:
+        """The first cycle's phasors [V or I, phase], if its current is large enough to be the fault's."""
+        if not (self.terminal.wiring.voltages and self.terminal.wiring.currents):
+            return None
+        currents, cycle = np.abs(self.waves.values[3:]), self.waves.between(0, 1 / self.frequency_hz)
+        least_a = FAULT_CURRENT_SHARE * currents.max()
+        if currents[:, : cycle.count].max() < least_a:  # no RMS value is above the peak
+            return None
+        phasors = steady(cycle, self.frequency_hz).phasors.reshape(2, 3)
+        return phasors if largest(phasors[1]) >= least_a else None
+
+    @cached_property
+    def starts_in_fault(self) -> bool:
+        """Whether the first cycle, against which every change is measured, already holds the fault."""
+        waves, cycle_s = self.waves, 1 / self.frequency_hz
+        if self.onsets_s and self.onsets_s[0] - waves.start_s < cycle_s + 1 / waves.rate_hz:
+            return True
+        if self.loaded_start is None:
+            return False
+        # A wiring error unbalances the voltages or the currents, and a fault both.
+        if all(unbalance(phases) > most for phases, most in zip(self.loaded_start, FAULT_UNBALANCE, strict=True)):
+            return True
+        # A three-phase fault shows when it ends.
+        voltage, current = np.abs(self.loaded_start)
+        last = np.abs(steady(waves.between(waves.end_s - cycle_s, waves.end_s), self.frequency_hz).phasors)
+        return bool(voltage.max() < (1 - FAULT_SAG) * last[:3].min() and current.min() > CLEARING_DROP * last[3:].max())
 
     @property
     def whole_onsets_s(self) -> list[float]:
@@ -116,8 +143,7 @@ def usable_segments(terminals: list[Terminal], nominal_hz: float) -> list[Termin
 
 def find_changes(terminal: Terminal, nominal_hz: float) -> Changes:
     waves = Waveforms(terminal.values, terminal.rate_hz).decimated(nominal_hz, KEPT_SAMPLES_PER_CYCLE)
-    frequency_hz, times = _onsets(terminal, waves, nominal_hz)
-    return Changes(terminal, waves, frequency_hz, times, _starts_in_fault(terminal, waves, frequency_hz, times))
+    return Changes(terminal, waves, *_onsets(terminal, waves, nominal_hz))
 
 
 def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[float, list[float]]:
@@ -130,21 +156,3 @@ def _onsets(terminal: Terminal, waves: Waveforms, nominal_hz: float) -> tuple[fl
     if abs(frequency_hz / nominal_hz - 1) > RETRY_OFF_NOMINAL:
         times = timing.onsets(waves, frequency_hz, thresholds)
     return frequency_hz, times
-
-
-def _starts_in_fault(terminal: Terminal, waves: Waveforms, frequency_hz: float, times: list[float]) -> bool:
-    """Whether the first cycle, against which every change is measured, already holds the fault."""
-    if times and times[0] - waves.start_s < 1 / frequency_hz + 1 / waves.rate_hz:
-        return True
-    if not (terminal.wiring.voltages and terminal.wiring.currents):
-        return False
-    phasors = steady(waves.between(0, 1 / frequency_hz), frequency_hz).phasors.reshape(2, 3)
-    sizes = np.sort(np.abs(to_sequences(phasors))[:, 1:])
-    voltage, current = np.abs(phasors)
-    if current.max() < FAULT_CURRENT_SHARE * np.abs(waves.values[3:]).max():
-        return False
-    # A wiring error unbalances the voltages or the currents, and a fault both. A three-phase one shows when it ends.
-    is_unbalanced = (sizes[:, 0] > np.array(FAULT_UNBALANCE) * sizes[:, 1]).all()
-    last = np.abs(steady(waves.between(waves.end_s - 1 / frequency_hz, waves.end_s), frequency_hz).phasors)
-    recovers = voltage.max() < (1 - FAULT_SAG) * last[:3].min() and current.min() > CLEARING_DROP * last[3:].max()
-    return bool(is_unbalanced or recovers)

@@ -9,6 +9,7 @@ from faultcli.records.terminal import Terminal
 from faultcli.signals import relay_filter, timing
 from faultcli.signals.fault_type import phases_of
 from faultcli.signals.phasors import Fit, dft, steady, tapered
+from faultcli.signals.sequences import largest
 from faultcli.signals.signature import CUT_OFF, looks_like_fault, type_at_one_end
 from faultcli.signals.waveforms import Waveforms
 
@@ -68,6 +69,9 @@ class Disturbance:
         return Waveforms(part.values, part.rate_hz, part.start_s - self.inception_s)
 
     def before(self, frequency_hz: float) -> Fit:
+        return self._before if frequency_hz == self.frequency_hz else self._fitted_before(frequency_hz)
+
+    def _fitted_before(self, frequency_hz: float) -> Fit:
         return steady(self.window(-PRE_FAULT_CYCLES / frequency_hz, -PRE_FAULT_GUARD / frequency_hz), frequency_hz)
 
     @cached_property
@@ -75,18 +79,22 @@ class Disturbance:
         """How long the fault took to grow to its size, as through a tree or a tracking insulator. Mostly no time."""
         if self.lasts_s:
             return 0.0
-        return timing.growth_time(self._superimposed, self.frequency_hz)
+        return timing.growth_time(self._envelope, self.frequency_hz)
 
     @cached_property
-    def _superimposed(self) -> Waveforms:
-        """The last three channels, less what they were before."""
-        window = self.window(0, LONGEST_FAULT_WINDOW / self.frequency_hz).rows(slice(-3, None))
-        load = self._before.phasors[-3:, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
-        return replace(window, values=window.values - math.sqrt(2) * load.real)
+    def _envelope(self) -> Waveforms:
+        """Of what the fault added to the last three channels."""
+        return self._superimposed(LONGEST_FAULT_WINDOW / self.frequency_hz, slice(-3, None)).envelope()
+
+    def _superimposed(self, end_s: float, rows: slice) -> Waveforms:
+        """Some channels from the inception on, less what they were before."""
+        window = self.window(0, end_s)
+        load = self._before.phasors[rows, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
+        return Waveforms(window.values[rows] - math.sqrt(2) * load.real, window.rate_hz, window.start_s)
 
     @cached_property
     def _cleared_s(self) -> float | None:
-        cleared_s = None if self.lasts_s else timing.self_clearing(self._superimposed, self.frequency_hz)
+        cleared_s = None if self.lasts_s else timing.self_clearing(self._envelope, self.frequency_hz)
         return cleared_s and self._unfiltered(cleared_s)
 
     def _unfiltered(self, seen_s: float) -> float:
@@ -101,16 +109,14 @@ class Disturbance:
         found = timing.pole_openings(self.waves.rows(slice(-3, None)), self.frequency_hz, self.inception_s)
         return [item and (self._unfiltered(item[0] - self.inception_s), item[1]) for item in found]
 
-    @property
+    @cached_property
     def poles_open_s(self) -> tuple[float | None, ...]:
         """How long after the inception each pole opened."""
         if self.rough_currents is None:
             return (None, None, None)
-        before, during = np.abs(self.rough_currents)
-        most_left = math.sqrt(2) * np.maximum(OPEN_OF_LOAD * before, OPEN_OF_FAULT * during)
         return tuple(
-            collapse[0] if collapse and collapse[1] < most else None
-            for collapse, most in zip(self.collapses, most_left, strict=True)
+            item[0] if item and item[1] < math.sqrt(2) * max(OPEN_OF_LOAD * before, OPEN_OF_FAULT * during) else None
+            for item, before, during in zip(self.collapses, *np.abs(self.rough_currents).tolist(), strict=True)
         )
 
     @cached_property
@@ -131,9 +137,8 @@ class Disturbance:
     @property
     def _superimposed_peaks(self) -> np.ndarray:
         """Of each channel, over the fault's first two cycles."""
-        window = self.window(0, self.developed_s + 2 / self.frequency_hz)
-        load = self._before.phasors[:, None] * np.exp(2j * math.pi * self.frequency_hz * window.time)
-        return np.abs(window.values - math.sqrt(2) * load.real).max(axis=1, initial=0)
+        added = self._superimposed(self.developed_s + 2 / self.frequency_hz, slice(None))
+        return np.abs(added.values).max(axis=1, initial=0)
 
     @cached_property
     def steady_s(self) -> float:
@@ -169,7 +174,7 @@ class Disturbance:
 
     @cached_property
     def _before(self) -> Fit:
-        return self.before(self.frequency_hz)
+        return self._fitted_before(self.frequency_hz)
 
     @cached_property
     def rough(self) -> np.ndarray:
@@ -189,14 +194,12 @@ class Disturbance:
         if self.lasts_s:
             return True
         before, during = self._rough_fits
-        # A spare input's noise, or a channel that holds no waveform, has changes that no sinusoid fits.
-        superimposed, load = np.abs(during.phasors - before.phasors), np.abs(before.phasors)
-        is_real = superimposed > CLEAR_CHANGE * np.hypot(before.sigma, during.sigma)
-        is_real |= (superimposed > GROSS_CHANGE * load) & (load > 2 * CLEAR_CHANGE * before.sigma)
-        currents = self.rough_currents if is_real[-3:].any() else None
-        if currents is not None and self._only_falls(float(np.abs(currents[0]).max())):
+        columns = [column.tolist() for column in (before.phasors, before.sigma, during.phasors, during.sigma)]
+        is_real = list(map(_is_real_change, *columns))
+        currents = self.rough_currents if any(is_real[-3:]) else None
+        if currents is not None and self._only_falls(largest(currents[0])):
             return False
-        return bool(is_real.any()) and looks_like_fault(self.rough_voltages, currents)
+        return any(is_real) and looks_like_fault(self.rough_voltages, currents)
 
     def _only_falls(self, load_a: float) -> bool:
         """Whether a current is cut within a cycle, and none has risen. Poles that open one by one look unbalanced."""
@@ -210,3 +213,10 @@ class Disturbance:
     @cached_property
     def fault_type(self) -> str:
         return type_at_one_end(None if self.lasts_s else self.rough_voltages, self.rough_currents)
+
+
+def _is_real_change(before: complex, before_sigma: float, during: complex, during_sigma: float) -> bool:
+    """A spare input's noise, or a channel that holds no waveform, has changes that no sinusoid fits."""
+    change, load = abs(during - before), abs(before)
+    is_gross = change > GROSS_CHANGE * load and load > 2 * CLEAR_CHANGE * before_sigma
+    return is_gross or change > CLEAR_CHANGE * math.hypot(before_sigma, during_sigma)

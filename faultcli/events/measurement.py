@@ -1,30 +1,21 @@
 """Phasors before and during the fault, over the same segment at each end."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.disturbance import Disturbance
 from faultcli.events.phasors import EndPhasors
+from faultcli.events.repairs import Repair, repaired
 from faultcli.frozen import frozen, replace
 from faultcli.notices import Notice
 from faultcli.records.sampling import FILTERED_SAMPLES_PER_CYCLE
-from faultcli.records.wiring import Wiring
 from faultcli.signals.modal import best_fits
-from faultcli.signals.phasors import Fit, dft, differential, fit_sinusoid
-from faultcli.signals.repair import clipped_samples, desaturated, distorted_currents, unclipped
+from faultcli.signals.phasors import Fit, dft, differential, fit_beside
 from faultcli.signals.waveforms import Waveforms
 
 FILTERS = ("auto", "dft", "differential")
 SETTLING_CYCLES = 0.25  # the anti-alias filter's and the first waves' transient
 SHORTEST_WINDOW_CYCLES = 0.55
-REPAIR_ERROR = 0.15  # of what a repair put back
-UNREPAIRED_ERROR = 1.5  # of what a deeply saturated CT gives, which may be a third of the current
-ABOVE_NOISE = 100.0  # a peak over a phasor's standard deviation: noise alone reaches about 40
-LOADED_CORE = 0.3  # of the largest phase current: a healthy phase does not saturate first
-ABOVE_LOAD = 2.0  # peak over the RMS before the fault, which the core was carrying unsaturated
-MOST_CLIPPED = 0.85  # of the samples: the rest must still fix a sinusoid
 PAPER_WINDOW_END = 2.0  # the papers take the second cycle of the fault
 # Standard deviations of a filtered record's phasors, over what the fault changed.
 FILTER_LEAK = 0.01  # a decaying offset and ringing leak through, and can no longer be fitted
@@ -71,7 +62,7 @@ class Measurement:
     def phasors(self) -> EndPhasors:
         """For an end with both voltages and currents."""
         values, sigma = (self.before.phasors, self.during.phasors), (self.before.sigma, self.during.sigma)
-        return EndPhasors(np.reshape(values, (2, 2, 3)), np.reshape(sigma, (2, 2, 3)))
+        return EndPhasors(np.array(values).reshape(2, 2, 3), np.array(sigma).reshape(2, 2, 3))
 
 
 def measure(
@@ -110,9 +101,9 @@ def _measured(
     # The papers' filters take one cycle, but a repair needs all of the fault that there is.
     whole_s = _window(disturbances, frequency_hz, "auto")
     repairs = [
-        _repaired(d.window(min(raw_s, whole_s[0]), whole_s[1]), before, frequency_hz, d.terminal.wiring)
+        repaired(d.window(min(raw_s, whole_s[0]), whole_s[1]), before, frequency_hz, d.terminal.wiring)
         if not d.is_filtered  # a filter has smoothed away the shapes that a repair goes by
-        else _Repair(d.window(start_s, end_s), np.zeros(len(before.sigma)), (), ())
+        else Repair(d.window(start_s, end_s))
         for d, before in zip(disturbances, befores, strict=True)
     ]
     windows = [repair.waves.between(from_s, end_s) for repair, from_s in zip(repairs, starts_s, strict=True)]
@@ -121,7 +112,7 @@ def _measured(
     measurements = [
         Measurement(
             before,
-            replace(fit, sigma=np.hypot(fit.sigma, repair.sigma)),
+            fit if repair.sigma is None else replace(fit, sigma=np.hypot(fit.sigma, repair.sigma)),
             (start_s, end_s),
             repair.saturated,
             repair.clipped,
@@ -141,7 +132,7 @@ def _with_filter_error(measurement: Measurement, disturbance: Disturbance) -> Me
     if not early_cycles:
         # A fit over the whole settled time shows how a current drifts, which is all that is left of a CT's saturation.
         settled = disturbance.window(measurement.window_s[0], disturbance.steady_s)
-        _, residual, _ = fit_sinusoid(settled, disturbance.frequency_hz, np.zeros((settled.count, 0)))
+        _, residual, _ = fit_beside(settled, disturbance.frequency_hz, np.zeros((0, settled.count)))
         if disturbance.terminal.wiring.currents:
             sigma[-3:] = np.hypot(sigma[-3:], DRIFT_ERROR * np.sqrt(np.mean(residual[-3:] ** 2, axis=1)))
     during = replace(during, sigma=np.hypot(during.sigma, sigma))
@@ -152,50 +143,6 @@ def fit_windows(windows: list[Waveforms], frequency_hz: float, filter_name: str)
     if filter_name == "auto":
         return best_fits(windows, frequency_hz)
     return [(dft if filter_name == "dft" else differential)(window, frequency_hz) for window in windows]
-
-
-class _Repair(NamedTuple):
-    waves: Waveforms
-    sigma: np.ndarray  # what each channel's repair adds to its phasor's standard deviation
-    saturated: tuple[str, ...]
-    clipped: tuple[str, ...]
-    added: Waveforms | None = None
-    is_distorted: bool = False
-
-
-def _repaired(window: Waveforms, before: Fit, frequency_hz: float, wiring: Wiring) -> _Repair:
-    names = [
-        f"{letter}{phase}" for letter in "V" * bool(wiring.voltages) + "I" * bool(wiring.currents) for phase in "ABC"
-    ]
-    if window.count < 7:
-        return _Repair(window, np.zeros(len(names)), (), ())
-    values, saturated, clipped = window.values.copy(), [], []
-    is_cycle = window.count * frequency_hz >= window.rate_hz  # in less, an arc's distortion passes for a core's
-    masks, peaks = clipped_samples(window, frequency_hz), np.abs(values).max(axis=1)
-    for row, (name, flat_share) in enumerate(zip(names, masks.mean(axis=1), strict=True)):
-        channel = window.rows(slice(row, row + 1))
-        whole = unclipped(channel, masks[row], frequency_hz) if 0 < flat_share < MOST_CLIPPED else None
-        if whole is not None:
-            values[row] = whole
-            clipped.append(name)
-        elif (
-            is_cycle
-            and name[0] == "I"
-            and peaks[row] > max(LOADED_CORE * peaks[-3:].max(), ABOVE_LOAD * abs(before.phasors[row]))
-        ):
-            primary = desaturated(channel, frequency_hz)
-            if primary is not None:
-                values[row] = primary
-                saturated.append(name)
-    sigma = REPAIR_ERROR * np.sqrt(np.mean((values - window.values) ** 2, axis=1))
-    added = replace(window, values=values - window.values) if saturated or clipped else None
-    window = replace(window, values=values)
-    # What no repair has mended of a saturated CT's current must not be trusted.
-    is_distorted = distorted_currents(window, frequency_hz) if len(names) == 6 else np.zeros(3, bool)
-    unrepaired = (3 + np.flatnonzero(is_distorted & (peaks[-3:] > ABOVE_NOISE * before.sigma[-3:]))).tolist()
-    sigma[unrepaired] = np.maximum(sigma[unrepaired], UNREPAIRED_ERROR * values[unrepaired].std(axis=1))
-    saturated = sorted({*saturated, *(names[row] for row in unrepaired)})
-    return _Repair(window, sigma, tuple(saturated), tuple(clipped), added, bool(unrepaired))
 
 
 def _window(disturbances: list[Disturbance], frequency_hz: float, filter_name: str) -> tuple[float, float]:

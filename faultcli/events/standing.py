@@ -4,6 +4,7 @@ Its current is often below the load, and grows over many cycles. It shows as a r
 load does not, which no wiring error can make.
 """
 
+import cmath
 import math
 
 import numpy as np
@@ -12,17 +13,18 @@ from faultcli.events.disturbance import PRE_FAULT_GUARD
 from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
 from faultcli.frozen import frozen, replace
 from faultcli.signals.fault_type import classify, phases_of
-from faultcli.signals.phasors import steady
+from faultcli.signals.phasors import fit_sinusoid
 from faultcli.signals.sequences import aerial, line_to_line, to_sequences
 from faultcli.signals.timing import sudden_change
 from faultcli.signals.waveforms import Waveforms
 
 NATURAL_RESIDUAL = 0.06  # of the load: untransposed lines and unequal CTs make up to half of this
-FAINT_RESIDUAL = 0.01  # of the load: less disturbs no equation
+FAINT_RESIDUAL = 0.01  # of the load, or of a later fault's current: less disturbs no equation
 ABOVE_NOISE = 6.0  # standard deviations
 UNSTEADY = 0.04  # of the residual current, within the record: one that the load makes is steadier against the load
 SHORTEST_CYCLES = 2.0  # one for each of two phasors
 MOST_PHASORS = 12  # a second of a slow fault needs no more
+_FOURTH_DIFFERENCE = np.array([1.0, -4, 6, -4, 1])
 
 
 @frozen
@@ -49,24 +51,38 @@ def standing(waves: Waveforms, frequency_hz: float, onsets_s: list[float]) -> St
     first_s = min(max(onsets_s[0] - PRE_FAULT_GUARD * cycle_s, cycle_s), last_s) if onsets_s else last_s
     if last_s < SHORTEST_CYCLES * cycle_s:
         return found
-
-    def cycle_to(end_s: float) -> tuple[complex, float, float]:
-        part = waves.between(end_s - cycle_s, end_s)
-        signals = np.vstack([part.values[3:].sum(axis=0), part.values[3:], part.values[0]])
-        phasors = steady(replace(part, values=signals), frequency_hz).phasors
-        # A fourth difference leaves nothing of a sinusoid, and makes white noise's mean size 6.7 times its sigma.
-        noise = float(np.abs(np.diff(signals[0], 4)).mean()) / 6.7 / math.sqrt(part.count)
-        return complex(phasors[0] * np.exp(-1j * np.angle(phasors[4]))), sorted(np.abs(phasors[1:4]))[1] + 1e-30, noise
-
-    residual_a, load_a, noise_a = cycle_to(first_s)
+    times = [first_s, *_spread(max(cycle_s, last_s - 60 * cycle_s), last_s, min(MOST_PHASORS, int(last_s / cycle_s)))]
+    (residual_a, *residuals), (load_a, *loads), noise_a = _cycles_to(times, waves, frequency_hz)
     if abs(residual_a) < max(FAINT_RESIDUAL * load_a, ABOVE_NOISE * noise_a):
         return found
-    times = np.linspace(max(cycle_s, last_s - 60 * cycle_s), last_s, min(MOST_PHASORS, int(last_s / cycle_s)))
-    sizes, loads, _ = np.abs([cycle_to(time_s) for time_s in times]).T
-    spread = min(np.ptp(size) / size.max() for size in (sizes, sizes / loads))
-    is_unsteady = spread > UNSTEADY and np.ptp(sizes) > max(ABOVE_NOISE * noise_a, UNSTEADY * NATURAL_RESIDUAL * load_a)
+    sizes = list(map(abs, residuals))
+    shares = [size / load for size, load in zip(sizes, loads, strict=True)]
+    spread = min(1 - min(series) / (max(series) + 1e-30) for series in (sizes, shares))
+    least_a = max(ABOVE_NOISE * noise_a, UNSTEADY * NATURAL_RESIDUAL * load_a)
+    is_unsteady = spread > UNSTEADY and max(sizes) - min(sizes) > least_a
     is_large = abs(residual_a) > NATURAL_RESIDUAL * load_a
-    return replace(found, residual_a=residual_a if is_large else 0j, is_unsteady=bool(is_unsteady))
+    if is_large and not is_unsteady:
+        # A long untransposed line at light load has more than that by nature. Beside a fault's current it is nothing.
+        is_large = abs(residual_a) > FAINT_RESIDUAL * np.abs(waves.values[3:]).max() / math.sqrt(2)
+    return replace(found, residual_a=residual_a if is_large else 0j, is_unsteady=is_unsteady)
+
+
+def _spread(first: float, last: float, count: int) -> list[float]:
+    return [first + (last - first) * k / max(1, count - 1) for k in range(count)]
+
+
+def _cycles_to(ends_s: list[float], waves: Waveforms, frequency_hz: float) -> tuple[list[complex], list[float], float]:
+    """For the cycle before each time, the residual current and the load. Last comes the residuals' noise."""
+    count = round(waves.rate_hz / frequency_hz)
+    stops = [max(count, math.ceil((end_s - waves.start_s) * waves.rate_hz - 1e-6)) for end_s in ends_s]
+    cycles = np.concatenate([waves.values[:, stop - count : stop] for stop in stops])
+    phasors = fit_sinusoid(Waveforms(cycles, waves.rate_hz), frequency_hz)[0].reshape(-1, 6).tolist()
+    residuals = [sum(row[3:]) * cmath.rect(1, -cmath.phase(row[0])) for row in phasors]
+    loads = [sorted(map(abs, row[3:]))[1] + 1e-30 for row in phasors]
+    # A fourth difference leaves nothing of a sinusoid, and makes white noise's mean size 6.7 times its sigma.
+    currents = cycles.reshape(-1, 6, count)[:, 3:].sum(axis=1)
+    rough = np.abs(np.correlate(currents.ravel(), _FOURTH_DIFFERENCE, "full")[4:]).reshape(-1, count)[:, :-4]
+    return residuals, loads, float(rough.sum()) / rough.size / 6.7 / math.sqrt(count)
 
 
 def feed_one_fault(ends: list[Standing]) -> bool:

@@ -4,7 +4,6 @@ import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.detection import (
-    FAULT_CURRENT_SHARE,
     SHORTEST_STATE_CYCLES,
     Changes,
     find_changes,
@@ -16,7 +15,6 @@ from faultcli.events.standing import Standing, standing
 from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.route import Route
 from faultcli.records.terminal import Terminal
-from faultcli.signals.phasors import steady
 
 FLASHOVER_RISE = 1.5  # of the largest current
 MHO_RADIUS = 0.7  # of the line's impedance, about its middle: a zone that reaches 120 % and no load
@@ -60,12 +58,9 @@ class Survey:
 
     def starts_within(self, route: Route) -> bool:
         """Whether a distance relay would see a three-phase fault on the line in the record's first cycle."""
-        first = self.first
-        phasors = steady(first.waves.between(0, 1 / first.frequency_hz), first.frequency_hz).phasors.reshape(2, 3)
-        volts, amperes = phasors
-        if np.abs(amperes).max() < FAULT_CURRENT_SHARE * np.abs(first.waves.values[3:]).max():
+        if self.first.loaded_start is None:
             return False
-        reach = route.impedance_to(route.length_km)[1]
+        (volts, amperes), reach = self.first.loaded_start, route.impedance_to(route.length_km)[1]
         ohm = volts @ amperes.conj() / (np.vdot(amperes, amperes).real + 1e-30)
         return bool(np.abs(volts).min() > LOWEST_PRIMARY_V and abs(ohm - reach / 2) < MHO_RADIUS * abs(reach))
 

@@ -1,8 +1,10 @@
 """The fault type, from the superimposed quantities: the phasors during the fault less those before it."""
 
+from functools import cache
+
 import numpy as np
 
-from faultcli.signals.sequences import TO_SEQUENCES, line_to_line
+from faultcli.signals.sequences import TO_SEQUENCES, largest
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 _PAIRS = ("AB", "BC", "CA")
@@ -24,16 +26,17 @@ def classify(change: np.ndarray, residual: float | None = None, of_both_ends: bo
     the phase rotation. `residual` replaces their own `residual_share` as the evidence of an earth path.
     The sum `of_both_ends` has none of the line's own asymmetry in it, so half as much is enough there.
     """
-    pairs = np.abs(line_to_line(change))
-    least = pairs.min() / (pairs.max() + 1e-30)
-    residual = residual_share(change) if residual is None else residual
+    a, b, c = change.tolist()
+    pairs, sizes = [abs(a - b), abs(b - c), abs(c - a)], [abs(a), abs(b), abs(c)]
+    least = min(pairs) / (max(pairs) + 1e-30)
     if least < ONE_PHASE_BELOW:
-        return "CAB"[int(pairs.argmin())] + "G"
+        return "CAB"[pairs.index(min(pairs))] + "G"
+    residual = residual_share(change) if residual is None else residual
     if least > THREE_PHASE_ABOVE and residual < EARTH_ABOVE_WHEN_BALANCED:
         return "ABC"
     if least > THREE_PHASE_ABOVE:  # a strong earth path: the healthy phase is the smallest
-        return _PAIRS[(int(np.abs(change).argmin()) + 1) % 3] + "G"
-    return _PAIRS[int(pairs.argmax())] + ("G" if residual > EARTH_ABOVE / (1 + of_both_ends) else "")
+        return _PAIRS[(sizes.index(min(sizes)) + 1) % 3] + "G"
+    return _PAIRS[pairs.index(max(pairs))] + ("G" if residual > EARTH_ABOVE / (1 + of_both_ends) else "")
 
 
 def earth_share(current_change: np.ndarray, voltages: np.ndarray) -> float:
@@ -41,21 +44,24 @@ def earth_share(current_change: np.ndarray, voltages: np.ndarray) -> float:
 
     A saturated CT makes a residual current with no residual voltage. An end with no earthed neutral has the reverse.
     """
-    by_current, by_voltage = residual_share(current_change), residual_share(voltages[1] - voltages[0])
-    if abs((voltages[1] - voltages[0]).sum()) > DISPLACED_NEUTRAL * np.abs(voltages[0]).max():
+    voltage_change = voltages[1] - voltages[0]
+    by_current, by_voltage = residual_share(current_change), residual_share(voltage_change)
+    if abs(sum(voltage_change.tolist())) > DISPLACED_NEUTRAL * largest(voltages[0]):
         return max(by_current, by_voltage)
     return min(by_current, STIFFEST_EARTHING * by_voltage)
 
 
 def residual_share(change: np.ndarray) -> float:
     """The sum of the three phases against the largest of them."""
-    return float(abs(change.sum()) / (np.abs(change).max() + 1e-30))
+    a, b, c = change.tolist()
+    return abs(a + b + c) / (max(abs(a), abs(b), abs(c)) + 1e-30)
 
 
 def phases_of(fault_type: str) -> list[int]:
-    return ["ABC".index(letter) for letter in fault_type.removesuffix("G")]
+    return list(map("ABC".index, fault_type.removesuffix("G")))
 
 
+@cache
 def relabelled(fault_type: str, order: tuple[int, ...]) -> str:
     """The type's name where phase k is called `order[k]`."""
     phases = {order[k] for k in phases_of(fault_type)}
@@ -66,6 +72,7 @@ def is_earth_loop(fault_type: str) -> bool:
     return len(phases_of(fault_type)) == 1
 
 
+@cache
 def loop_weights(fault_type: str) -> np.ndarray:
     """The faulted loop: one phase to earth, the difference of two phases, or the positive sequence of all three."""
     if fault_type == "ABC":
@@ -73,4 +80,5 @@ def loop_weights(fault_type: str) -> np.ndarray:
     weights = np.zeros(3)
     phases = phases_of(fault_type)
     weights[phases] = [1, -1][: len(phases)]
+    weights.flags.writeable = False
     return weights

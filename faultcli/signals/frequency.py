@@ -10,6 +10,7 @@ NOMINAL_HZ = (50.0, 60.0)
 WIDEST_DEVIATION = 0.06  # generators trip long before the grid is this far off
 LEAST_CYCLES = 1.2  # within one cycle, a harmonic and a change of frequency look alike
 BETTER_FIT = 4.0  # a factor in the residual's energy, so 2 in its size
+SETTLED_HZ = 0.02  # the step after one this small would be under a millionth
 SIGNIFICANT = 2.0  # standard deviations: 95 % confidence that the grid is off nominal
 
 
@@ -40,25 +41,30 @@ def measure_frequency(window: Waveforms, nominal_hz: float) -> float:
     t [s] counts from the window's middle, ω = 2π·f is the trial frequency, and the sums run over the channels. Δf is
     the rate of change of the angle of a − jb, over 2π. It is added to f until it vanishes. It comes from no paper.
     """
-    per_cycle = window.rate_hz / nominal_hz
-    if window.count < LEAST_CYCLES * per_cycle:
+    count = window.count
+    if count < LEAST_CYCLES * window.rate_hz / nominal_hz:
         return nominal_hz
-    time = (np.arange(window.count) - (window.count - 1) / 2) / window.rate_hz
-    taper = np.cos(math.pi * time * window.rate_hz / window.count)  # keeps harmonics out
-    frequency_hz, values = nominal_hz, window.values * taper
+    time = np.arange((1 - count) / 2, count / 2) / window.rate_hz
+    rows = np.empty((5 + len(window.values), count))  # the five terms, and then the channels
+    rows[0] = taper = np.cos(time * (math.pi * window.rate_hz / count))  # keeps harmonics out
+    rows[5:], frequency_hz = window.values * taper, nominal_hz
     for _ in range(4):
-        cos, sin = np.cos(2 * math.pi * frequency_hz * time), np.sin(2 * math.pi * frequency_hz * time)
-        basis = np.array([cos, sin, time * cos, time * sin, np.ones(window.count)]) * taper
-        inverse = np.linalg.inv(basis @ basis.T)
-        coefficients = values @ basis.T @ inverse
-        a, b, a_slope, b_slope, _ = coefficients.T
-        power = a @ a + b @ b + 1e-30
-        shift_hz = (b @ a_slope - a @ b_slope) / (2 * math.pi * power)
+        angle = 2 * math.pi * frequency_hz * time
+        cos, sin = np.cos(angle) * taper, np.sin(angle) * taper
+        rows[1], rows[2], rows[3], rows[4] = cos, time * sin, sin, time * cos
+        products = rows.dot(rows[:5].T)
+        inverse = np.linalg.inv(products[:5])
+        coefficients = products[5:].dot(inverse)
+        power, turning = 1e-30, 0.0
+        for _, a, b_slope, b, a_slope in coefficients.tolist():
+            power, turning = power + a * a + b * b, turning + b * a_slope - a * b_slope
+        shift_hz = turning / (2 * math.pi * power)
         frequency_hz += shift_hz
-        if abs(frequency_hz - nominal_hz) > WIDEST_DEVIATION * nominal_hz:
+        if not abs(frequency_hz - nominal_hz) <= WIDEST_DEVIATION * nominal_hz:
             return nominal_hz
-        if abs(shift_hz) < 0.02:  # the next step would be under a millionth
+        if abs(shift_hz) < SETTLED_HZ:
             break
-    noise = np.mean((values - coefficients @ basis) ** 2)
-    sigma_hz = math.sqrt(noise * max(inverse[2, 2], inverse[3, 3]) / power) / (2 * math.pi)
+    residual = (rows[5:] - coefficients.dot(rows[:5])).ravel()
+    noise = float(residual.dot(residual)) / len(residual)
+    sigma_hz = math.sqrt(noise * max(inverse.item(2, 2), inverse.item(4, 4)) / power) / (2 * math.pi)
     return frequency_hz if abs(frequency_hz - nominal_hz) > SIGNIFICANT * sigma_hz else nominal_hz

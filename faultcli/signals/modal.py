@@ -6,11 +6,12 @@ frequency beside them. Where the window is too short or too noisy for that to he
 The fits' own variances decide.
 """
 
+import cmath
 import math
 
 import numpy as np
 
-from faultcli.signals.phasors import Fit, fit_sinusoid, tapered
+from faultcli.signals.phasors import Fit, fit_beside, tapered
 from faultcli.signals.waveforms import Waveforms
 
 SAMPLES_PER_CYCLE = 32  # the mean of more samples loses nothing at the power frequency, and has fewer modes
@@ -34,12 +35,18 @@ def best_fits(windows: list[Waveforms], frequency_hz: float) -> list[Fit]:
     windows = [window.decimated(frequency_hz, SAMPLES_PER_CYCLE, SMOOTHING_PASSES) for window in windows]
     scales = [np.abs(w.values).reshape(len(w.values) // 3, -1).max(axis=1).repeat(3) + 1e-30 for w in windows]
     plain = [tapered(window, frequency_hz) for window in windows]
-    fits = [modal(window, frequency_hz, scale) for window, scale in zip(windows, scales, strict=True)]
+    fits, to_beat = [], sum(map(_variance, plain, scales)) / MODAL_ADVANTAGE**2
+    for window, scale in zip(windows, scales, strict=True):
+        fits.append(modal(window, frequency_hz, scale))
+        to_beat -= _variance(fits[-1], scale)
+        if not to_beat > 0:
+            return plain
+    return fits
 
-    def variance(candidates: list[Fit]) -> float:
-        return sum(float(np.sum((fit.sigma / scale) ** 2)) for fit, scale in zip(candidates, scales, strict=True))
 
-    return fits if MODAL_ADVANTAGE**2 * variance(fits) < variance(plain) else plain
+def _variance(fit: Fit, scale: np.ndarray) -> float:
+    relative = fit.sigma / scale
+    return float(relative.dot(relative))
 
 
 def modal(window: Waveforms, frequency_hz: float, scale: np.ndarray) -> Fit:
@@ -51,46 +58,47 @@ def modal(window: Waveforms, frequency_hz: float, scale: np.ndarray) -> Fit:
     ω_k [rad/s] are common to all. With U the leading left singular vectors of the Hankel matrices H[i, j] = x[i + j],
     the z_k are the eigenvalues of pinv(U[:-1])·U[1:]. That is the matrix pencil method; the locators' papers lack it.
     """
-    step = 2 * math.pi * frequency_hz / window.rate_hz
+    count, step = window.count, 2 * math.pi * frequency_hz / window.rate_hz
     shapes, order = _mode_shapes(window.values / scale[:, None], step)
-    most = len(shapes) - 2
     # The error from too few modes does not show in the residual, but in what a few more change.
-    (phasors, sigma), (richer, _) = (
-        _fit_with(window, frequency_hz, _poles(shapes[:, : min(count, most)], step, window.count))
-        for count in (min(order, most - 2), order + 2)
-    )
-    return Fit(phasors, np.hypot(sigma, np.abs(phasors - richer) / 2), "modal")
+    more = min(order + 2, len(shapes) - 2)
+    modes = _modes(_poles(shapes[:, : more - 2], step, count), count)
+    phasors, residual, gain = fit_beside(window, frequency_hz, modes)
+    richer, _, _ = fit_beside(window, frequency_hz, _modes(_poles(shapes[:, :more], step, count), count))
+    freedom = max(1, count - 2 - len(modes) * (1 + 1 / len(scale)))
+    variance = np.vecdot(residual, residual) * (gain**2 / freedom) + np.abs(phasors - richer) ** 2 / 4
+    return Fit(phasors, np.sqrt(variance), "modal")
 
 
 def _mode_shapes(values: np.ndarray, step: float) -> tuple[np.ndarray, int]:
     """The singular vectors of the Hankel matrix less the power frequency, and how many stand above the noise."""
-    count = values.shape[1]
+    values = np.ascontiguousarray(values)
+    (channels, count), (per_channel, per_sample) = values.shape, values.strides
     lags = max(6, min(count // 2, MOST_LAGS))
-    hankel = values[:, np.arange(lags)[:, None] + np.arange(count - lags + 1)]
-    angle = step * np.arange(hankel.shape[2])
-    known = np.array([np.cos(angle), np.sin(angle)])
+    width = count - lags + 1
+    hankel = np.ndarray((lags, channels, width), float, values, 0, (per_sample, per_channel, per_sample))
+    rows = hankel.reshape(-1, width)
     # Projecting along the rows removes the power frequency and leaves each mode's shape down the columns intact.
-    hankel -= hankel @ np.linalg.solve(known @ known.T, known).T @ known
-    stacked = hankel.transpose(1, 0, 2).reshape(lags, -1)
-    energy, shapes = np.linalg.eigh(stacked @ stacked.T)
-    noise = max(energy[lags // 5], energy[-1] * 1e-13)
-    return shapes[:, ::-1], max(1, int(np.count_nonzero(energy > ABOVE_NOISE**2 * noise)))
+    known = np.exp(np.arange((1 - width) / 2, width / 2) * (1j * step)).view(float).reshape(-1, 2)  # even and odd
+    rest = (rows - (rows.dot(known) / known.T.dot(known).diagonal()).dot(known.T)).reshape(lags, -1)
+    energy, shapes = np.linalg.eigh(rest.dot(rest.T))
+    noise = max(energy.item(lags // 5), energy.item(-1) * 1e-13)
+    return shapes[:, ::-1], max(1, lags - int(energy.searchsorted(ABOVE_NOISE**2 * noise, "right")))
 
 
-def _poles(shapes: np.ndarray, step: float, count: int) -> np.ndarray:
+def _poles(shapes: np.ndarray, step: float, count: int) -> list[complex]:
     """Each mode's exponent per sample, one of each conjugate pair."""
-    last = shapes[-1]
-    shift = shapes[:-1].T @ shapes[1:]
-    shift += np.outer(last, last @ shift) / max(1 - last @ last, 1e-12)  # least squares: the columns are orthonormal
-    roots = np.linalg.eigvals(shift).astype(complex)
-    poles = np.log(roots[(roots.imag >= 0) & (np.abs(roots) > 1e-6)])
-    return poles[(np.abs(poles - 1j * step) * count > RESOLVABLE_RAD) & (poles.real * count < MOST_GROWTH)]
+    shapes = shapes.copy()  # in one piece, for the products
+    last, shift = shapes[-1], shapes[:-1].T.dot(shapes[1:])
+    # Least squares, where the columns are orthonormal.
+    shift += last[:, None] * (last.dot(shift) / max(1 - float(last.dot(last)), 1e-12))
+    poles = [cmath.log(root) for root in np.linalg.eigvals(shift).tolist() if root.imag >= 0 and abs(root) > 1e-6]
+    return [p for p in poles if abs(p - 1j * step) * count > RESOLVABLE_RAD and p.real * count < MOST_GROWTH]
 
 
-def _fit_with(window: Waveforms, frequency_hz: float, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    modes = np.exp(np.arange(window.count)[:, None] * poles)
-    oscillating = (poles.imag > 0) & (poles.imag < math.pi)
-    others = np.column_stack([modes.real, modes.imag[:, oscillating], np.ones(window.count)])
-    phasors, residual, gain = fit_sinusoid(window, frequency_hz, others)
-    freedom = max(1, window.count - 2 - others.shape[1] * (1 + 1 / len(window.values)))
-    return phasors, gain * np.sqrt(np.vecdot(residual, residual) / freedom)
+def _modes(poles: list[complex], count: int) -> np.ndarray:
+    """The waveforms [mode, sample] of an offset and of the poles, with two for each that oscillates."""
+    oscillating = [pole for pole in poles if 0 < pole.imag < math.pi]
+    others = [pole for pole in poles if not 0 < pole.imag < math.pi]
+    modes = np.exp(np.array([*oscillating, *others, 0j])[:, None] * np.arange(count))
+    return np.concatenate([modes.real, modes.imag[: len(oscillating)]])

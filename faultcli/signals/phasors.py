@@ -3,7 +3,9 @@
 x[n] is a sample [V or A] at time t[n] [s], X its phasor in the same unit, and ω = 2π·f [rad/s] the power frequency.
 """
 
+import cmath
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +16,8 @@ ROOT_2 = math.sqrt(2)
 # A trend of higher degree than the window has half-cycles would absorb the power frequency itself.
 QUADRATIC_FROM_CYCLES = 1.3
 LINEAR_FROM_CYCLES = 0.7
+_LONGEST_KEPT = 1000  # samples of a window whose weights are kept for the next one of its length
+_QUADRATURE = np.array([[0], [math.pi / 2]])  # turns a cosine into a cosine and a negative sine
 
 
 @frozen(eq=False)
@@ -37,7 +41,7 @@ def dft(window: Waveforms, frequency_hz: float) -> Fit:
     """
     count = min(window.count, round(window.rate_hz / frequency_hz))
     cycle = Waveforms(window.values[:, -count:], window.rate_hz, window.end_s - (count - 1) / window.rate_hz)
-    phasors, residual, _ = fit_sinusoid(cycle, frequency_hz, np.ones((count, 1)))
+    phasors, residual, _ = fit_sinusoid(cycle, frequency_hz)
     # A cycle cannot tell how much of its residual leaked in. A decaying offset leaks about half.
     return Fit(phasors, np.sqrt(np.mean(residual**2, axis=1)) / 2, "dft")
 
@@ -64,8 +68,8 @@ def steady(window: Waveforms, frequency_hz: float) -> Fit:
 
     c is the recorder's offset. Over N samples of whole cycles, white noise of size σ gives X a `sigma` of σ/√N.
     """
-    phasors, residual, gain = fit_sinusoid(window, frequency_hz, np.ones((window.count, 1)))
-    return Fit(phasors, gain * np.sqrt(np.vecdot(residual, residual) / window.count), "steady")
+    phasors, residual, gain = fit_sinusoid(window, frequency_hz)
+    return Fit(phasors, np.sqrt(np.vecdot(residual, residual) * (gain**2 / max(1, window.count))), "steady")
 
 
 def tapered(window: Waveforms, frequency_hz: float) -> Fit:
@@ -78,31 +82,52 @@ def tapered(window: Waveforms, frequency_hz: float) -> Fit:
     """
     cycles = window.count * frequency_hz / window.rate_hz
     degree = 2 if cycles >= QUADRATIC_FROM_CYCLES else 1 if cycles >= LINEAR_FROM_CYCLES else 0
-    position = (np.arange(window.count) + 0.5) / window.count
-    weights = np.sin(math.pi * position) ** (0.5 * degree)
-    trend = (2 * position[:, None] - 1) ** np.arange(degree + 1)
-    phasors, residual, gain = fit_sinusoid(window, frequency_hz, trend, weights)
+    phasors, residual, gain = fit_sinusoid(window, frequency_hz, degree)
     return Fit(phasors, gain * nearby_noise(residual, window.rate_hz / frequency_hz, degree + 3), "tapered")
 
 
-def fit_sinusoid(
-    window: Waveforms, frequency_hz: float, others: np.ndarray, weights: np.ndarray | None = None
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """Least squares for a sinusoid beside the columns of `others`.
+def fit_sinusoid(window: Waveforms, frequency_hz: float, degree: int = 0) -> tuple[np.ndarray, np.ndarray, float]:
+    """Least squares for a sinusoid beside a polynomial, weighted as in `tapered`. Degree 0 is an offset and no taper.
 
     Returns the phasors, the weighted residuals, and a phasor's standard deviation under white noise of unit size.
+    About the window's middle the cosine is even and the sine odd, so each is fitted alone, with nothing to invert.
     """
-    rotating = ROOT_2 * np.exp(-2j * math.pi * frequency_hz * window.time)
-    basis = np.concatenate([rotating.view(float).reshape(-1, 2), others], axis=1)  # cosine, minus sine, the rest
-    values = window.values
-    if weights is not None:
-        basis, values = basis * weights[:, None], values * weights
-    gram = basis.T @ basis
-    gram.flat[:: len(gram) + 1] *= 1 + 1e-12  # columns may be all but equal
+    count, omega = window.count, 2 * math.pi * frequency_hz
+    from_middle, weights, trend = (_kept_shape if count <= _LONGEST_KEPT else _shape)(count, degree)
+    rows = np.concatenate([window.values, np.cos(omega / window.rate_hz * from_middle + _QUADRATURE)])
+    if degree:
+        rows *= weights
+    rows -= rows.dot(trend).dot(trend.T)
+    sinusoid = rows[-2:]
+    products = rows.dot(sinusoid.T)
+    even, odd = 1 / (products.item(-2, 0) + 1e-12), 1 / (products.item(-1, 1) + 1e-12)
+    peaks = products[:-2] * (even, odd)
+    to_phasor = cmath.exp(-1j * omega * (window.start_s + (count - 1) / 2 / window.rate_hz)) / ROOT_2
+    return peaks.view(complex).ravel() * to_phasor, rows[:-2] - peaks.dot(sinusoid), math.sqrt(even + odd) / 2
+
+
+def _shape(count: int, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each sample's number from the middle, the root of its weight, and orthonormal columns for the weighted trend."""
+    from_middle = np.arange(count) - (count - 1) / 2
+    position = from_middle / max(1, count)
+    weights = np.cos(math.pi * position) ** (0.5 * degree)
+    return from_middle, weights, np.linalg.qr(weights[:, None] * position[:, None] ** np.arange(degree + 1))[0]
+
+
+_kept_shape = lru_cache(maxsize=512)(_shape)
+
+
+def fit_beside(window: Waveforms, frequency_hz: float, others: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """Like `fit_sinusoid`, unweighted and beside any rows of `others`."""
+    values, omega = window.values, 2 * math.pi * frequency_hz
+    angles = np.arange(window.count) * (omega / window.rate_hz) + (omega * window.start_s + _QUADRATURE)
+    basis = np.concatenate([np.cos(angles), others])
+    gram = basis.dot(basis.T)
+    gram.ravel()[:: len(gram) + 1] *= 1 + 1e-12  # rows may be all but equal
     inverse = np.linalg.inv(gram)
-    coefficients = values @ basis @ inverse
-    gain = math.sqrt(abs(inverse[0, 0] + inverse[1, 1]) / 2)
-    return coefficients[:, 0] + 1j * coefficients[:, 1], values - coefficients @ basis.T, gain
+    peaks = values.dot(basis.T).dot(inverse)
+    gain = math.sqrt(abs(inverse.item(0, 0) + inverse.item(1, 1))) / 2
+    return peaks[:, :2].view(complex).ravel() / ROOT_2, values - peaks.dot(basis), gain
 
 
 def nearby_noise(residual: np.ndarray, per_cycle: float, parameters: int) -> np.ndarray:
@@ -112,5 +137,5 @@ def nearby_noise(residual: np.ndarray, per_cycle: float, parameters: int) -> np.
     """
     count = residual.shape[1]
     bins = max(math.ceil(3 * count / per_cycle), parameters // 2 + 2)
-    power = np.abs(np.fft.rfft(residual)[:, 1 : bins + 1]) ** 2
-    return np.sqrt(2 * power.sum(axis=1) / (count * max(2, 2 * power.shape[1] + 1 - parameters)))
+    low = np.fft.rfft(residual)[:, 1 : bins + 1]
+    return np.sqrt(np.vecdot(low, low).real * (2 / count / max(2, 2 * low.shape[1] + 1 - parameters)))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from faultcli.signals.fault_type import classify, earth_share
-from faultcli.signals.sequences import aerial, line_to_line, to_sequences
+from faultcli.signals.sequences import aerial, largest, to_sequences
 
 # An end's superimposed aerial current, over its load or its earth current. Below the first with a voltage sag, or
 # the second without one, it is the load's own reaction.
@@ -29,28 +29,30 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
     """Whether the phasors show a fault, rather than a load or a breaker."""
     sag = 0.0
     if voltages is not None:
-        sizes = np.abs(np.concatenate([voltages, line_to_line(voltages)], axis=1))
-        live = sizes[0] > DEAD * sizes.max()
-        sag = float(np.max(1 - sizes[1, live] / sizes[0, live], initial=0))
+        old, new = ([*map(abs, (a, b, c, a - b, b - c, c - a))] for a, b, c in voltages.tolist())
+        live_v = DEAD * max(*old, *new)
+        sag = max([0.0] + [1 - now / then for then, now in zip(old, new, strict=True) if then > live_v])
         if currents is None:
-            return sag > FAULT_SAG and bool(sizes[1].max() > DEAD * sizes[0].max())
+            return sag > FAULT_SAG and max(new) > DEAD * max(old)
     if currents is None:
         return False
-    before, during = np.abs(currents)
-    superimposed = currents[1] - currents[0]
-    rise, load = (during - before).max(), before.max()
-    if rise < SWITCHING_RISE * load and (during < CUT_OFF * before).any():
+    before, during = np.abs(currents).tolist()
+    phases, superimposed = list(zip(before, during, strict=True)), currents[1] - currents[0]
+    rise, load = max([now - then for then, now in phases]), max(before)
+    if rise < SWITCHING_RISE * load and any(now < CUT_OFF * then for then, now in phases):
         return False  # a pole has opened
+    if sag > FAULT_SAG:
+        return True
     kind = classify(superimposed)
     least = FAULT_CHANGE_OF_LOAD if len(kind) == 2 else DOUBLE_EARTH_CHANGE_OF_LOAD
-    if sag > FAULT_SAG or (kind != "ABC" and np.abs(superimposed).max() > least * load):
+    if kind != "ABC" and largest(superimposed) > least * load:
         return True
     if voltages is None:
-        return bool(rise > OVERCURRENT_RISE * load)
-    was_dead = np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max()
-    if rise > OVERCURRENT_RISE * load and during.max() > (LARGEST_CHARGING_A if was_dead else LARGEST_LOAD_A):
+        return rise > OVERCURRENT_RISE * load
+    was_dead = largest(voltages[0]) < DEAD * largest(voltages[1])
+    if rise > OVERCURRENT_RISE * load and max(during) > (LARGEST_CHARGING_A if was_dead else LARGEST_LOAD_A):
         return True
-    step = 0.0 if was_dead else np.abs(voltages[1] - voltages[0]).max() / np.abs(voltages).max()
+    step = 0.0 if was_dead else largest(voltages[1] - voltages[0]) / (largest(voltages) + 1e-30)
     if rise > OVERCURRENT_RISE * load and step > LOAD_STEP:
         return True
     return bool(rise > load and sag > REMOTE_FAULT_SAG and np.angle(voltages[1] @ superimposed.conj()) > FAULT_LAG_RAD)
@@ -58,9 +60,14 @@ def looks_like_fault(voltages: np.ndarray | None, currents: np.ndarray | None) -
 
 def lacks_negative_sequence(by_voltage: np.ndarray, by_current: np.ndarray) -> bool:
     """Whether the superimposed currents are far more balanced than the voltages, as an inverter's are."""
-    of_voltage, of_current = (np.sort(np.abs(to_sequences(phases))[1:]) + 1e-30 for phases in (by_voltage, by_current))
-    voltage_share, current_share = of_voltage[0] / of_voltage[1], of_current[0] / of_current[1]
-    return bool(voltage_share > BALANCED_FAULT and current_share < voltage_share / 2)
+    voltage_share = unbalance(by_voltage)
+    return voltage_share > BALANCED_FAULT and unbalance(by_current) < voltage_share / 2
+
+
+def unbalance(phases: np.ndarray) -> float:
+    """The smaller of the positive and negative sequences over the larger, so in either rotation."""
+    _, positive, negative = map(abs, to_sequences(phases).tolist())
+    return min(positive, negative) / (max(positive, negative) + 1e-30)
 
 
 def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) -> str:
@@ -70,11 +77,12 @@ def type_at_one_end(voltages: np.ndarray | None, currents: np.ndarray | None) ->
         assert only is not None
         return classify(only[1] - only[0])
     by_voltage, by_current = voltages[1] - voltages[0], currents[1] - currents[0]
-    if np.abs(voltages[0]).max() < DEAD * np.abs(voltages[1]).max():
+    before_v = largest(voltages[0])
+    if before_v < DEAD * largest(voltages[1]):
         return classify(by_current)  # closed onto the fault: the superimposed voltage is the closing itself
-    feeds_a = np.abs(aerial(by_current)).max()
-    against_a = max(np.abs(by_current).max(), np.abs(currents[0]).max())
-    sags = np.abs(aerial(by_voltage)).max() > FAULT_SAG / 2 * np.abs(voltages[0]).max()
+    feeds_a = largest(aerial(by_current))
+    against_a = max(largest(by_current), largest(currents[0]))
+    sags = largest(aerial(by_voltage)) > FAULT_SAG / 2 * before_v
     if sags and lacks_negative_sequence(by_voltage, by_current):
         return classify(by_voltage, earth_share(by_current, voltages))
     if feeds_a < (WEAK_INFEED if sags else NO_INFEED) * against_a:

@@ -1,6 +1,7 @@
 """When things happen in a record: inceptions, later changes of state, and the opening of poles."""
 
 import math
+import operator
 
 import numpy as np
 
@@ -32,6 +33,7 @@ GROWN = 0.7  # of the full size
 OPEN_SHARE = 0.1  # of the swing just before: what a CT's decaying flux can still drive
 RECOVERED_SHARE = 0.2  # of the change: the grid seldom returns to just the load that it had
 OPEN_CYCLES = 0.75  # a saturated CT also gives no current, but for less than this
+_BY_SET = np.eye(2).repeat(3, axis=1)
 
 
 def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> list[float]:
@@ -39,29 +41,34 @@ def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> li
 
         Δ(t) = √Σ (x(t) − x(t − T))²
 
-    T is the period, and the sum runs over a set of three channels. `thresholds` has each set's least Δ over its peak.
+    T is the period, and the sum runs over a set of three channels. `thresholds` has each set's least Δ over its peak,
+    for one set or for two.
     """
     waves = waves.decimated(frequency_hz, DETECTION_SAMPLES_PER_CYCLE)
     earlier = waves.delayed(1, frequency_hz)
-    count, per_cycle = earlier.shape[1], waves.rate_hz / frequency_hz
+    sets, count, per_cycle = len(thresholds), earlier.shape[1], waves.rate_hz / frequency_hz
     if count < per_cycle / 2:
         return []
-    sets = len(thresholds)
-    change = np.sqrt(((waves.values[:, -count:] - earlier) ** 2).reshape(sets, 3, count).sum(axis=1))
-    peak = np.abs(waves.values).reshape(sets, -1).max(axis=1, keepdims=True) + 1e-30
+    change = np.sqrt(_BY_SET[:sets, : 3 * sets].dot(np.square(waves.values[:, -count:] - earlier)))
+    peaks = (np.abs(waves.values).reshape(sets, -1).max(axis=1) + 1e-30).tolist()
     # The background is the quieter of the start, which may already hold the fault, and a typical early quarter cycle.
     blocks = moving_mean(change[:, : int(8 * per_cycle)], max(3, int(per_cycle / 4)))
-    background = QUIETEST_TO_USUAL * np.minimum(blocks[:, :1], np.sort(blocks)[:, blocks.shape[1] // 4, None])
-    floor = np.maximum(background, 1e-4 * peak)
-    above = (change > np.maximum(np.array(thresholds)[:, None] * peak, ABOVE_BACKGROUND * floor)).any(axis=0)
-    above = ~moving_max(~above, 3 if per_cycle > 20 else 2)  # a spike lasts a sample or two
-    hits = np.flatnonzero(above)
-    found = []
-    for first in hits[np.diff(hits, prepend=-count - 2 * per_cycle) > QUIET_CYCLES * per_cycle].tolist():
-        following = above[first : first + int(per_cycle)]
-        if np.count_nonzero(following) < min(max(3, per_cycle / 8), len(following) / 2):
+    starts = blocks[:, 0].tolist()
+    blocks.sort()
+    floors = [QUIETEST_TO_USUAL * level for level in map(min, starts, blocks[:, blocks.shape[1] // 4].tolist())]
+    limits = [
+        max(threshold * peak, ABOVE_BACKGROUND * max(floor, 1e-4 * peak))
+        for threshold, peak, floor in zip(thresholds, peaks, floors, strict=True)
+    ]
+    is_quiet = (change[0] <= limits[0]) & (change[-1] <= limits[-1])
+    above = ~moving_max(is_quiet, 3 if per_cycle > 20 else 2)  # a spike lasts a sample or two
+    (hits,) = above.nonzero()
+    least, found = [max(floor, 1e-3 * peak) for floor, peak in zip(floors, peaks, strict=True)], []
+    for first in hits[:1].tolist() + hits[1:][hits[1:] - hits[:-1] > QUIET_CYCLES * per_cycle].tolist():
+        following = above[first : first + int(per_cycle)].tolist()
+        if sum(following) < min(max(3, per_cycle / 8), len(following) / 2):
             continue  # a switching surge
-        start = _foot(change, first, int(per_cycle / 2), np.maximum(floor, 1e-3 * peak))
+        start = _foot(change, first, int(per_cycle / 2), least)
         found.append(waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz)
     return found
 
@@ -70,61 +77,66 @@ def sudden_change(waves: Waveforms, frequency_hz: float) -> float | None:
     """When a phase first departs from its last cycle as only a flashover or an opening pole makes it, not a tree."""
     waves = waves.decimated(frequency_hz, 32)
     earlier, per_cycle = waves.delayed(1, frequency_hz), round(waves.rate_hz / frequency_hz)
-    count = earlier.shape[1]
+    count, half = earlier.shape[1], per_cycle // 2
     if count <= per_cycle:
         return None
     size = np.maximum.accumulate(np.abs(earlier), axis=1)
     size[:, :per_cycle] = size[:, per_cycle, None]
-    largest = size.reshape(-1, 3, count).max(axis=1).repeat(3, axis=0)
-    change = np.abs(waves.values[:, -count:] - earlier) / (np.maximum(size, SMALL_PHASE * largest) + 1e-30)
-    half = per_cycle // 2
-    recent = moving_max(
-        np.hstack([change[:, :half].max(axis=1, keepdims=True).repeat(3 * half, axis=1), change]), 2 * half
-    )
-    hits = np.flatnonzero(~moving_max((change < np.maximum(SUDDEN, NEW_BURST * recent[:, :count])).all(axis=0), 2))
-    if not len(hits):
+    least = (SMALL_PHASE * size.reshape(-1, 3, count).max(axis=1) + 1e-30).repeat(3, axis=0)
+    change = np.abs(waves.values[:, -count:] - earlier) / np.maximum(size, least)
+    past = change[:, :half].max(axis=1, keepdims=True).repeat(3 * half, axis=1)
+    recent = moving_max(np.concatenate([past, change], axis=1), 2 * half)[:, :count]
+    is_calm = moving_max((change < np.maximum(SUDDEN, NEW_BURST * recent)).all(axis=0), 2)
+    first = int(is_calm.argmin())
+    if is_calm[first]:
         return None
     # A tree may take a step just before it flashes over. The flashover is what every end sees.
-    following = change[:, hits[0] : hits[0] + 2 * per_cycle].max(axis=0)
-    first = int(hits[0] + (following > PRELUDE * following.max()).argmax())
-    start = _foot(change, first, half, np.full((len(change), 1), SUDDEN / 10))
+    following = change[:, first : first + 2 * per_cycle].max(axis=0)
+    first += int((following > PRELUDE * _peak(following)).argmax())
+    start = _foot(change, first, half, [SUDDEN / 10] * len(change))
     return waves.end_s - (count - 1 - start + 0.5) / waves.rate_hz
 
 
-def _foot(change: np.ndarray, first: int, reach: int, least: np.ndarray) -> int:
+def _foot(change: np.ndarray, first: int, reach: int, least: list[float]) -> int:
     """Go back from sample `first`, by `reach` at most, to where the change was no more than it had been before."""
-    earlier = change[:, max(0, first - 2 * reach) : max(0, first - reach)]
-    usual = np.maximum(least, earlier.mean(axis=1, keepdims=True)) if earlier.size else least
     start = max(0, first - reach)
-    quiet = np.flatnonzero((change[:, start:first] <= 2.2 * usual).all(axis=0))
-    return start + int(quiet[-1]) + 1 if len(quiet) else start
+    earlier = change[:, max(0, start - reach) : start].tolist()
+    limits = [2.2 * max(floor, sum(row) / (len(row) or 1)) for floor, row in zip(least, earlier, strict=True)]
+    while first > start and not all(map(operator.le, change[:, first - 1].tolist(), limits)):
+        first -= 1
+    return first
 
 
-def self_clearing(superimposed: Waveforms, frequency_hz: float) -> float | None:
-    """How long [s] a superimposed current flows from its inception, if it ends by itself well within the waveform."""
-    size, per_cycle = np.abs(superimposed.values).max(axis=0, initial=0), superimposed.rate_hz / frequency_hz
-    flowing = np.flatnonzero(size > FLOWING * size.max(initial=0))
-    if not len(flowing) or len(size) - flowing[-1] < 1.5 * per_cycle:
+def _peak(values: np.ndarray) -> float:
+    """The greatest of a row, or zero for an empty one. This way takes a quarter of the time of `max`."""
+    return values.item(values.argmax()) if len(values) else 0.0
+
+
+def self_clearing(envelope: Waveforms, frequency_hz: float) -> float | None:
+    """How long [s] a superimposed current flows from its inception, if it ends by itself well within its `envelope`."""
+    (size,), per_cycle = envelope.values, envelope.rate_hz / frequency_hz
+    peak = _peak(size)
+    (flowing,) = (size > FLOWING * peak).nonzero()
+    if not len(flowing) or len(size) - (last := flowing.item(-1)) < 1.5 * per_cycle:
         return None
-    if size[flowing[-1] + math.ceil(per_cycle / 2) :].max() > FLOWING / 2 * size.max():
+    if _peak(size[last + math.ceil(per_cycle / 2) :]) > FLOWING / 2 * peak:
         return None
-    return superimposed.start_s + flowing[-1] / superimposed.rate_hz
+    return envelope.start_s + last / envelope.rate_hz
 
 
-def growth_time(change: Waveforms, frequency_hz: float) -> float:
-    """How long [s] a superimposed waveform, from its inception, grows before it nears its full size. Mostly zero.
+def growth_time(envelope: Waveforms, frequency_hz: float) -> float:
+    """How long [s] a superimposed waveform's `envelope` grows before it nears its full size. Mostly zero.
 
     A fault that evolves is steady until it jumps, and one with an offset has its full size within a cycle.
     """
-    half = round(change.rate_hz / frequency_hz / 2)
-    size = np.abs(change.values).max(axis=0, initial=0)
+    (size,), half = envelope.values, round(envelope.rate_hz / frequency_hz / 2)
     if len(size) < 5 * half:
         return 0.0
-    first, second = size[:half].max(), size[half : 2 * half].max()
-    if second > UNDEVELOPED * size.max() or second < STILL_GROWING * first:
+    second, peak = _peak(size[half : 2 * half]), _peak(size)
+    if second > UNDEVELOPED * peak or second < STILL_GROWING * _peak(size[:half]):
         return 0.0
-    grown = min(int((size > GROWN * size.max()).argmax()), len(size) - 2 * half)
-    return max(0.0, (grown - half / 2) / change.rate_hz)
+    grown = min(int((size > GROWN * peak).argmax()), len(size) - 2 * half)
+    return max(0.0, (grown - half / 2) / envelope.rate_hz)
 
 
 def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horizon_s: float) -> float | None:
@@ -145,16 +157,15 @@ def next_change(waves: Waveforms, frequency_hz: float, inception_s: float, horiz
     size = np.abs(first_cycle.values[:, -earlier.shape[1] :] - earlier).reshape(len(earlier) // 3, -1).max(axis=1)
     opposite = fault.delayed(0.5, frequency_hz)
     rest = moving_mean(fault.values[:, -opposite.shape[1] :] + opposite, lag)
-    burst = np.abs(rest[:, 2 * lag :] - 2 * rest[:, lag:-lag] + rest[:, : -2 * lag])
+    slope = rest[:, lag:] - rest[:, :-lag]
+    burst = np.abs(slope[:, lag:] - slope[:, :-lag])
     memory, gap = round(per_cycle), max(1, round(BURST_DELAY_CYCLES * per_cycle))
     # The first bursts stand in for the past.
     first = burst[:, : math.ceil(LEARNING_CYCLES * per_cycle)].max(axis=1, keepdims=True)
     padded = np.concatenate([first.repeat(memory + gap - 1, axis=1), burst], axis=1)
     recent = moving_max(padded, memory)[:, : burst.shape[1]]
-    new = (burst > np.maximum(NEW_BURST * recent, SMALLEST_BURST * size.repeat(3)[:, None])).any(axis=0)
-    if not new.any():
-        return None
-    return fault.end_s - (len(new) - 1 - int(new.argmax()) + gap) / waves.rate_hz
+    (new,) = (burst > np.maximum(NEW_BURST * recent, SMALLEST_BURST * size.repeat(3)[:, None])).any(axis=0).nonzero()
+    return fault.end_s - (burst.shape[1] - 1 - new.item(0) + gap) / waves.rate_hz if len(new) else None
 
 
 def pole_openings(currents: Waveforms, frequency_hz: float, inception_s: float) -> list[tuple[float, float] | None]:
@@ -167,19 +178,21 @@ def pole_openings(currents: Waveforms, frequency_hz: float, inception_s: float) 
     width = math.ceil(OPEN_CYCLES * waves.rate_hz * cycle_s)
     if waves.count <= 2 * width:
         return [None] * 3
-    swing = moving_max(waves.values, width) + moving_max(-waves.values, width)
+    extremes = moving_max(np.concatenate([waves.values, -waves.values]), width)
+    swing = extremes[:3] + extremes[3:]
     collapsed = swing[:, width:] < OPEN_SHARE * swing[:, :-width]
     found: list[tuple[float, float] | None] = []
-    for values, flags, swings in zip(waves.values, collapsed, swing[:, width:], strict=True):
-        if not flags.any():
+    for phase, first in enumerate(collapsed.argmax(axis=1).tolist()):
+        if not collapsed[phase, first]:
             found.append(None)
             continue
-        first = int(flags.argmax())
-        rest = values[width + first : 2 * width + first]
         # The flag rises a little before the current has quite reached its zero.
-        late = int((np.abs(rest - rest[-1]) <= 0.5 * swings[first]).argmax())
-        left = swings[min(first + width // 2, len(swings) - 1)] / 2
-        found.append((waves.start_s + (width + first + late) / waves.rate_hz, float(left)))
+        sample, values = width + first, waves.values[phase]
+        level, slack = values.item(sample + width - 1), swing.item(phase, sample) / 2
+        left = swing.item(phase, min(sample + width // 2, swing.shape[1] - 1)) / 2
+        while abs(values.item(sample) - level) > slack:
+            sample += 1
+        found.append((waves.start_s + sample / waves.rate_hz, left))
     return found
 
 

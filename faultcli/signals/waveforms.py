@@ -23,16 +23,21 @@ class Waveforms:
 
     @property
     def end_s(self) -> float:
-        return self.start_s + (self.count - 1) / self.rate_hz
+        return self.start_s + (self.values.shape[1] - 1) / self.rate_hz
 
     def between(self, start_s: float, end_s: float) -> "Waveforms":
         """The samples from `start_s` up to, but not including, `end_s`."""
-        first = max(0, math.ceil((start_s - self.start_s) * self.rate_hz - 1e-6))
-        last = max(first, math.ceil((end_s - self.start_s) * self.rate_hz - 1e-6))
-        return Waveforms(self.values[:, first:last], self.rate_hz, self.start_s + first / self.rate_hz)
+        rate_hz, origin_s = self.rate_hz, self.start_s
+        first, last = math.ceil((start_s - origin_s) * rate_hz - 1e-6), math.ceil((end_s - origin_s) * rate_hz - 1e-6)
+        first = first if first > 0 else 0
+        return Waveforms(self.values[:, first : max(first, last)], rate_hz, origin_s + first / rate_hz)
 
     def rows(self, rows: slice) -> "Waveforms":
         return Waveforms(self.values[rows], self.rate_hz, self.start_s)
+
+    def envelope(self) -> "Waveforms":
+        """One channel: the largest magnitude in any of these."""
+        return Waveforms(np.abs(self.values).max(axis=0, keepdims=True), self.rate_hz, self.start_s)
 
     def decimated(self, frequency_hz: float, per_cycle: float, passes: int = 1) -> "Waveforms":
         """Block means, leaving at least `per_cycle` samples a cycle, with the gain at `frequency_hz` restored.
@@ -47,7 +52,8 @@ class Waveforms:
         for _ in range(passes - 1):
             values = moving_mean(values, block)
         count, angle = values.shape[1] // block, math.pi * frequency_hz / self.rate_hz
-        weights = np.full(block, (block * math.sin(angle) / math.sin(block * angle)) ** passes / block)
+        weights = np.empty(block)
+        weights.fill((block * math.sin(angle) / math.sin(block * angle)) ** passes / block)
         values = values[:, : count * block].reshape(len(values), count, block) @ weights
         return Waveforms(values, self.rate_hz / block, self.start_s + passes * (block - 1) / (2 * self.rate_hz))
 
@@ -60,10 +66,9 @@ class Waveforms:
         """
         whole, fraction = divmod(cycles * self.rate_hz / frequency_hz, 1)
         angle = 2 * math.pi * frequency_hz / self.rate_hz
-        early = self.values[:, : max(0, self.count - int(whole))]
-        return (
-            math.sin((1 - fraction) * angle) * early[:, 1:] + math.sin(fraction * angle) * early[:, :-1]
-        ) / math.sin(angle)
+        count = max(1, self.values.shape[1] - int(whole))
+        near, far = math.sin((1 - fraction) * angle) / math.sin(angle), math.sin(fraction * angle) / math.sin(angle)
+        return near * self.values[:, 1:count] + far * self.values[:, : count - 1]
 
 
 def moving_max(values: np.ndarray, width: int) -> np.ndarray:
@@ -71,21 +76,23 @@ def moving_max(values: np.ndarray, width: int) -> np.ndarray:
 
     scipy.ndimage has the moving filters, but importing it would add some 0.3 s to every `locate`.
     """
-    done = 1
+    values, done = np.ascontiguousarray(values), 1
+    flat = values.ravel()  # numpy is quickest along one axis; what straddles two rows is left out at the end
     while done < width:
-        step = min(done, width - done)
-        values = np.maximum(values[..., :-step], values[..., step:])
+        step = done if 2 * done < width else width - done
+        flat = np.maximum(flat[:-step], flat[step:])
         done += step
-    return values
+    *rows, count = values.shape
+    return np.ndarray((*rows, max(0, count - width + 1)), flat.dtype, flat, 0, values.strides if len(flat) else None)
 
 
 def moving_mean(values: np.ndarray, width: int) -> np.ndarray:
     """Like `moving_max`, for the mean."""
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
-    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    np.add.accumulate(values, -1, None, sums[..., 1:])
     return (sums[..., width:] - sums[..., :-width]) / width
 
 
 def integral(values: np.ndarray) -> np.ndarray:
     """The running integral by trapezoids, in units of one sample. scipy.integrate is as slow to import as ndimage."""
-    return np.cumsum(values, axis=-1) - values / 2
+    return values.cumsum(-1) - values / 2

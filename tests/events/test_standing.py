@@ -16,8 +16,8 @@ def test_residual_current_counts_from_six_per_cent_of_the_load(amperes, found):
     assert standing(tree(amperes), 50, []).residual_a == pytest.approx(found)
 
 
-@pytest.mark.parametrize(("sigmas", "counts"), [(7, False), (14, True)])
-def test_residual_current_counts_from_ten_standard_deviations(sigmas, counts):
+@pytest.mark.parametrize(("sigmas", "counts"), [(4, False), (9, True)])
+def test_residual_current_counts_from_six_standard_deviations(sigmas, counts):
     noisy = tree(200, 200)
     noisy.values[3] += np.random.default_rng(0).normal(0, 200 / sigmas * np.sqrt(32), noisy.count)  # 32 a cycle
     assert bool(standing(noisy, 50, []).residual_a) == counts
@@ -60,3 +60,14 @@ def test_healthy_state_is_found_from_a_fault_that_grew_by_over_4_per_cent():
     healthy = without_standing_fault(grown(13), is_slow=True)["local"].values[0]
     assert healthy == pytest.approx(np.array([VOLTS, LOAD]))
     assert without_standing_fault(grown(6), is_slow=True) is None
+
+
+@pytest.mark.parametrize(("fault_a", "found"), [(5000, 70), (7000, 0)])
+def test_steady_residual_current_counts_from_one_per_cent_of_a_later_faults_current(fault_a, found):
+    unequal = LOAD + 70 * PHASE_A
+    record = waves((0.1, VOLTS, unequal), (0.06, VOLTS, unequal + fault_a * PHASE_A))
+    assert standing(record, 50, [0.1]).residual_a == pytest.approx(found)
+
+
+def test_growing_residual_current_counts_however_large_the_flashover_is():
+    assert standing(tree(70, 90, 30_000), 50, [0.2]).is_fault

@@ -31,7 +31,7 @@ def test_change_soon_after_an_onset_belongs_to_it(second, times):
 @pytest.mark.parametrize(("first", "second", "seconds"), [(0.1, 0.2, 0.035), (0.1, 0.3, 0), (0.13, 0.2, 0)])
 def test_fault_is_growing_if_it_is_still_small_and_rising_after_a_cycle(first, second, seconds):
     waves = stepped((0, first), (0.5, second), (1.5, 0.6), (2, 0.85), (3, 1))
-    assert growth_time(waves, 50) == pytest.approx(seconds, abs=0.001)
+    assert growth_time(waves.envelope(), 50) == pytest.approx(seconds, abs=0.001)
 
 
 @pytest.mark.parametrize(("step", "found"), [(0.02, False), (0.035, True)])
