@@ -1,7 +1,5 @@
 """What undoes an end's wiring errors."""
 
-from dataclasses import field
-
 import numpy as np
 
 from faultcli.events.phasors import EndPhasors, I, V
@@ -12,7 +10,7 @@ from faultcli.frozen import frozen
 class Correction:
     """Channel k, of three voltages and then three currents, becomes `gains[k]` times channel `sources[k]`."""
 
-    gains: np.ndarray = field(default_factory=lambda: np.ones(6))
+    gains: tuple[float, ...] = (1.0,) * 6
     sources: tuple[int, ...] = (0, 1, 2, 3, 4, 5)
 
     @staticmethod
@@ -20,7 +18,7 @@ class Correction:
         """Of the voltages or of the currents, by one gain or by one for each phase."""
         both = np.ones((2, 3))
         both[quantity] = gains
-        return Correction(both.ravel())
+        return Correction(tuple(both.ravel().tolist()))
 
     @staticmethod
     def reordering(order: tuple[int, ...], quantities: tuple[int, ...] = (V, I)) -> "Correction":
@@ -34,15 +32,16 @@ class Correction:
 
     @property
     def changes_nothing(self) -> bool:
-        return self.sources == (0, 1, 2, 3, 4, 5) and bool((self.gains == 1).all())
+        return self.sources == (0, 1, 2, 3, 4, 5) and self.gains == (1,) * 6
 
     def then(self, later: "Correction") -> "Correction":
-        return Correction(later.gains * self.gains[list(later.sources)], tuple(self.sources[k] for k in later.sources))
+        gains = tuple(gain * self.gains[k] for gain, k in zip(later.gains, later.sources, strict=True))
+        return Correction(gains, tuple(self.sources[k] for k in later.sources))
 
     def of_samples(self, values: np.ndarray) -> np.ndarray:
         """Samples [channel, sample] of all six channels, or of the three currents alone."""
         skipped = 6 - len(values)
-        return self.gains[skipped:, None] * values[[k - skipped for k in self.sources[skipped:]]]
+        return np.array(self.gains[skipped:])[:, None] * values[[k - skipped for k in self.sources[skipped:]]]
 
     def of_phasors(self, phasors: EndPhasors) -> EndPhasors:
         if self.changes_nothing:

@@ -12,7 +12,7 @@ import numpy as np
 
 from faultcli.events.phasors import CLEAR_OF_NOISE, DURING, EndPhasors, I, V
 from faultcli.signals.fault_type import residual_share
-from faultcli.signals.sequences import aerial
+from faultcli.signals.sequences import aerial, norm
 from faultcli.signals.signature import lacks_negative_sequence
 
 FORWARD, UNCLEAR, REVERSE = 1, 0, -1
@@ -25,14 +25,17 @@ CLEAR_SAG = 0.05  # of the voltage: well past the VTs' errors
 
 def forward_cosine(voltages: np.ndarray, currents: np.ndarray) -> float:
     """The cosine of the angle between −ΔV/ΔI and a typical source's impedance, from three phases of each."""
-    voltages, currents = aerial(voltages), aerial(currents)
-    power = -voltages @ currents.conj() * cmath.rect(1, -SOURCE_RAD)
-    return float(power.real / (np.linalg.norm(voltages) * np.linalg.norm(currents) + 1e-30))
+    return _aerial_cosine(aerial(voltages), aerial(currents))
+
+
+def _aerial_cosine(voltages: np.ndarray, currents: np.ndarray) -> float:
+    power = -complex(np.vdot(currents, voltages)) * cmath.rect(1, -SOURCE_RAD)
+    return power.real / (norm(voltages) * norm(currents) + 1e-30)
 
 
 def direction(end: EndPhasors) -> int:
     """By the superimposed impedance alone."""
-    return _sign(forward_cosine(*end.superimposed) if end.is_clear else 0.0)
+    return _sign(_aerial_cosine(end.aerial[V], end.aerial[I]) if end.is_clear else 0.0)
 
 
 def lone_direction(end: EndPhasors, line_ohm: complex = 0j) -> int:

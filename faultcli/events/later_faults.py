@@ -9,6 +9,7 @@ from faultcli.events.recording import Recording
 from faultcli.frozen import frozen
 from faultcli.signals.fault_type import classify, phases_of
 from faultcli.signals.phasors import tapered
+from faultcli.signals.sequences import largest
 
 OF_FIRST_FAULT = 0.3  # a later fault adds at least this share of the first one's current ...
 OF_LOAD = 1.5  # ... and this multiple of the load, which a successful reclose brings back
@@ -26,7 +27,7 @@ def later_faults(end: Recording, first: Disturbance) -> tuple[LaterFault, ...]:
     currents = first.rough_currents
     if currents is None:
         return ()
-    least_a = max(OF_FIRST_FAULT * np.abs(currents[1] - currents[0]).max(), OF_LOAD * np.abs(currents[0]).max())
+    least_a = max(OF_FIRST_FAULT * largest(currents[1] - currents[0]), OF_LOAD * largest(currents[0]))
     found = _evolution(first, currents)
     cycle_s = 1 / first.frequency_hz
     for other in later_disturbances(end, first) if first.duration_s else ():

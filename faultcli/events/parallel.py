@@ -29,4 +29,4 @@ def parallel_currents(end: Observation) -> np.ndarray | None:
         tapered(window, found.frequency_hz) if not end.measurement.too_short else steady(window, found.frequency_hz)
     )
     # The CTs of a whole station may point the other way, and that is all that the two circuits are known to share.
-    return (during.phasors - other.before(found.frequency_hz).phasors) * np.sign(end.correction.gains[3:].sum())
+    return (during.phasors - other.before(found.frequency_hz).phasors) * np.sign(sum(end.correction.gains[3:]))

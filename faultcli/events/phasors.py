@@ -1,6 +1,7 @@
 """One end's phasors before and during a fault."""
 
 import cmath
+import math
 
 import numpy as np
 
@@ -30,9 +31,19 @@ class EndPhasors:
         return self.values[DURING] - self.values[BEFORE]
 
     @cached_property
-    def superimposed_sigma(self) -> np.ndarray:
+    def sizes(self) -> list[list[list[float]]]:
+        """The magnitudes of the `values`, as lists: on so few, plain Python is quicker than numpy."""
+        return np.abs(self.values).tolist()
+
+    @cached_property
+    def peaks(self) -> list[float]:
+        """The largest of those [V or I]."""
+        return [max(before + during) for before, during in zip(*self.sizes, strict=True)]
+
+    @cached_property
+    def superimposed_sigma(self) -> list[float]:
         """The standard deviation of one phase's superimposed quantity [V or I]."""
-        return np.hypot(*self.sigma).sum(axis=1) / 3
+        return [sum(map(math.hypot, before, during)) / 3 for before, during in zip(*self.sigma.tolist(), strict=True)]
 
     @cached_property
     def aerial(self) -> np.ndarray:
@@ -40,20 +51,22 @@ class EndPhasors:
         return aerial(self.superimposed)
 
     @cached_property
-    def aerial_size(self) -> np.ndarray:
+    def aerial_size(self) -> list[float]:
         """[V or I]"""
-        return np.linalg.norm(self.aerial, axis=1)
+        return [math.hypot(*map(abs, phases)) for phases in self.aerial.tolist()]
 
-    @property
+    @cached_property
     def is_clear(self) -> bool:
         """Whether both the voltage and the current changed by more than their fits' errors."""
-        return bool((self.aerial_size > CLEAR_OF_NOISE * self.superimposed_sigma).all())
+        return self.shows_change(V) and self.shows_change(I)
+
+    def shows_change(self, quantity: int) -> bool:
+        return self.aerial_size[quantity] > CLEAR_OF_NOISE * self.superimposed_sigma[quantity]
 
     @cached_property
     def was_dead(self) -> bool:
         """Whether there was no voltage before the fault, as when a line is closed onto one."""
-        sizes = np.abs(self.values[:, V]).max(axis=1)
-        return bool(sizes[BEFORE] < DEAD * sizes[DURING])
+        return max(self.sizes[BEFORE][V]) < DEAD * max(self.sizes[DURING][V])
 
     def phase_shifted(self, angle_rad: float) -> "EndPhasors":
         return replace(self, values=self.values * cmath.exp(1j * angle_rad)) if angle_rad else self

@@ -36,6 +36,8 @@ class Operation:
 def read_operation(end: Observation, by_usual_names: bool) -> Operation:
     """The first of each step after the inception. Channels that the line file names replace the usual ones."""
     record, stated, found = end.recording.record, end.recording.end, end.disturbance
+    if not record.digital_names and stated.pickup is stated.trip is stated.breaker is None:
+        return Operation(reclose=_current_returns(end))
     from_s = found.terminal.offset_s + found.inception_s - EARLY_CYCLES / found.frequency_hz
     times_s, indexes, states = digital_changes(record)
     is_later, names = times_s >= from_s, record.digital_names
@@ -93,13 +95,13 @@ def _current_returns(end: Observation) -> Moment | None:
     inception_s = found.terminal.offset_s + found.inception_s
     if found.rough_currents is None:
         return None
-    before, during = np.abs(found.rough_currents)
-    least_a = CLEAR_OF_OPEN * math.sqrt(2) * np.maximum(OPEN_OF_LOAD * before, OPEN_OF_FAULT * during.max())
+    before, during = np.abs(found.rough_currents).tolist()
     for phase, opened_s in enumerate(found.poles_open_s):
+        least_a = CLEAR_OF_OPEN * math.sqrt(2) * max(OPEN_OF_LOAD * before[phase], OPEN_OF_FAULT * max(during))
         for segment in end.recording.segments if opened_s else ():
             dead_s = inception_s + (opened_s or 0) + SHORTEST_DEAD_TIME_S / 2
             start = max(0, math.ceil((dead_s - segment.offset_s) * segment.rate_hz))
-            sample = _onset(segment.values[phase - 3, start:], segment.rate_hz / found.frequency_hz, least_a[phase])
+            sample = _onset(segment.values[phase - 3, start:], segment.rate_hz / found.frequency_hz, least_a)
             if sample is not None:
                 time_s = segment.offset_s + (start + sample) / segment.rate_hz
                 moments.append(Moment(time_s) if time_s >= dead_s + SHORTEST_DEAD_TIME_S / 2 else None)
@@ -110,7 +112,7 @@ def _current_returns(end: Observation) -> Moment | None:
 def _onset(current: np.ndarray, per_cycle: float, least_a: float) -> int | None:
     """The sample at which a steady swing of `least_a` begins. A CT's decaying tail has no swing to speak of."""
     width = max(2, round(per_cycle))
-    if len(current) < 2 * width:
+    if len(current) < 2 * width or current[current.argmax()] - current[current.argmin()] <= 2 * least_a:
         return None
     cycles = current[: len(current) // width * width].reshape(-1, width)
     flows = np.ptp(cycles, axis=1) > 2 * least_a

@@ -1,5 +1,6 @@
 """Checks of one end's phasors. A transmission line is balanced before a fault, so unbalance then is the wiring's."""
 
+import operator
 from collections.abc import Iterable
 from itertools import permutations
 
@@ -15,6 +16,7 @@ from faultcli.notices import Notice
 from faultcli.records.naming import is_line_to_line
 from faultcli.records.units import stated_ratio, unit_notices
 from faultcli.signals.fault_type import residual_share
+from faultcli.signals.sequences import largest, norm
 from faultcli.signals.signature import DEAD
 
 MEASURABLE = 30.0  # standard deviations: enough to read a phasor's size to 3 % and its angle to 2 degrees
@@ -28,7 +30,6 @@ ALIKE, UNLIKE = 0.96, 0.8
 HIGH_VOLTAGE_V, HIGHEST_SECONDARY_A = 20e3, 50.0  # no fault at such a voltage draws so little from every end
 LOWEST_PRIMARY_OHM_PER_KM = 0.08  # a large cable's reactance
 KINDS = ("vt", "ct")  # by quantity, as the warnings' codes have them
-_FLIPS = np.vstack([np.ones(3), 1 - 2 * np.eye(3)])  # of no phase, and of each one
 
 Finding = tuple[Correction, tuple[Notice, ...]]
 
@@ -43,14 +44,15 @@ class DeadInputError(UndeterminedError):
 
 def check_end(end: Observation, line: Line) -> Finding:
     """What makes the phases alike, puts the currents on their voltages, and makes them rotate A-B-C."""
-    size = np.abs(end.phasors.values)
-    if size[:, V].max() <= MEASURABLE / 3 * end.phasors.sigma[BEFORE, V].max():
+    phasors = end.phasors
+    if phasors.peaks[V] <= MEASURABLE / 3 * largest(phasors.sigma[BEFORE, V]):
         raise DeadInputError("vt_dead", f"the {end.name} end shows no voltage")
-    correction, notices = Correction(), _unit_notices(end, float(size[:, V].max()), line)
+    correction, notices = Correction(), _unit_notices(end, phasors.peaks[V], line)
     _require_phase_voltages(end)
     for check in (_voltage_gains, _current_gains, _current_phases, _rotation):
-        further, found = check(end, correction.of_phasors(end.phasors))
-        correction, notices = correction.then(further), notices + found
+        if finding := check(end, phasors):
+            correction, notices = correction.then(finding[0]), notices + finding[1]
+            phasors = correction.of_phasors(end.phasors)
     return correction, notices
 
 
@@ -58,7 +60,7 @@ def require_primary_currents(ends: Iterable[Observation]) -> None:
     """Refuse a fault on a high-voltage line whose currents, with no ratio stated, are all of a CT secondary's size."""
     sizes = {}
     for end in ends:
-        recording, (volts, amperes) = end.recording, np.abs(end.phasors.values).max(axis=(0, 2))
+        recording, (volts, amperes) = end.recording, end.phasors.peaks
         channel = recording.record.analog[(recording.wiring.currents or ())[0][0][1]]
         has_ratio = recording.end.ct_ratio or stated_ratio(channel, "current")
         if has_ratio or end.disturbance.lasts_s or volts < HIGH_VOLTAGE_V or amperes > HIGHEST_SECONDARY_A:
@@ -73,7 +75,7 @@ def require_primary_currents(ends: Iterable[Observation]) -> None:
 
 def coherence(one: np.ndarray, other: np.ndarray) -> float:
     """1 when two sets of phasors differ only by a common factor, and 0 when they have nothing in common."""
-    return float(abs(one @ other.conj()) / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-30))
+    return abs(complex(np.vdot(other, one))) / (norm(one) * norm(other) + 1e-30)
 
 
 def _unit_notices(end: Observation, volts: float, line: Line) -> tuple[Notice, ...]:
@@ -95,8 +97,8 @@ def _require_phase_voltages(end: Observation) -> None:
         len(s) == 1 and is_line_to_line(record.analog[s[0][1]].name) for s in end.recording.wiring.voltages or ()
     )
     by_waveform = (
-        _shows_pattern(end, end.phasors)
-        and residual_share(end.phasors.superimposed[V]) < 0.05
+        residual_share(end.phasors.superimposed[V]) < 0.05
+        and _shows_pattern(end, end.phasors)
         and coherence(voltage, current) < 0.92
         and max(coherence(voltage, current - np.roll(current, shift)) for shift in (1, -1)) > 0.99
     )
@@ -108,52 +110,52 @@ def _require_phase_voltages(end: Observation) -> None:
 
 def _shows_pattern(end: Observation, phasors: EndPhasors) -> bool:
     """Whether the superimposed aerial voltage is large enough for its shape to be trusted, VT errors and all."""
-    before, superimposed = np.abs(phasors.values[BEFORE, V]).max(), np.abs(phasors.superimposed[V]).max()
-    is_large = np.abs(phasors.aerial[V]).max() > max(SHAPED_VOLTAGE * before, 0.2 * superimposed)
-    return bool(is_large) and phasors.is_clear and not (end.was_dead or end.disturbance.lasts_s)
+    before, superimposed = max(phasors.sizes[BEFORE][V]), largest(phasors.superimposed[V])
+    is_large = largest(phasors.aerial[V]) > max(SHAPED_VOLTAGE * before, 0.2 * superimposed)
+    return is_large and phasors.is_clear and not (end.was_dead or end.disturbance.lasts_s)
 
 
-def _voltage_gains(end: Observation, phasors: EndPhasors) -> Finding:
+def _voltage_gains(end: Observation, phasors: EndPhasors) -> Finding | None:
     return _phase_gains(end.name, phasors, V, DEAD)
 
 
-def _current_gains(end: Observation, phasors: EndPhasors) -> Finding:
+def _current_gains(end: Observation, phasors: EndPhasors) -> Finding | None:
     return _phase_gains(end.name, phasors, I, LEAST_LOAD)
 
 
-def _phase_gains(name: str, phasors: EndPhasors, quantity: int, least_share: float) -> Finding:
+def _phase_gains(name: str, phasors: EndPhasors, quantity: int, least_share: float) -> Finding | None:
     """What undoes one phase's reversal or wrong ratio."""
-    before, kind, word = phasors.values[BEFORE, quantity], KINDS[quantity], ("voltage", "current")[quantity]
-    usual = sorted(np.abs(before))[1]
-    least = least_share * np.abs(phasors.values[:, quantity]).max()
-    if usual <= max(least, MEASURABLE * phasors.sigma[BEFORE, quantity].max()):
-        return Correction(), ()
-    size = np.abs(before) / usual
-    if size.min() < DEAD_PHASE:
+    sizes, kind, word = phasors.sizes[BEFORE][quantity], KINDS[quantity], ("voltage", "current")[quantity]
+    least, usual, most = sorted(sizes)
+    if usual <= max(least_share * phasors.peaks[quantity], MEASURABLE * largest(phasors.sigma[BEFORE, quantity])):
+        return None
+    if least < DEAD_PHASE * usual:
         cause = "its VT looks dead" if quantity == V else "its CT looks dead, or the pole was open"
-        reason = f"the {name} phase {'ABC'[size.argmin()]} has no {word} before the fault: {cause}"
+        reason = f"the {name} phase {'ABC'[sizes.index(least)]} has no {word} before the fault: {cause}"
         raise DeadInputError(f"{kind}_dead", reason)
-    residuals = np.abs(_FLIPS @ (before / np.abs(before))) / 3
-    if residuals.min() > BALANCED:
-        return Correction(), ()
-    gains, notices = _FLIPS[residuals.argmin()].copy(), []
-    if residuals.argmin():
-        message = f"the {name} {kind.upper()} of phase {'ABC'[gains.argmin()]} is reversed; corrected"
+    a, b, c = map(operator.truediv, phasors.values[BEFORE, quantity].tolist(), sizes)
+    residuals = [abs(b + c - a), abs(a + c - b), abs(a + b - c), abs(a + b + c)]  # with each phase reversed, or none
+    if min(residuals) > 3 * BALANCED:
+        return None
+    gains, notices = [1.0] * 3, []
+    if (phase := residuals.index(min(residuals))) < 3:
+        message = f"the {name} {kind.upper()} of phase {'ABC'[phase]} is reversed; corrected"
         notices.append(Notice(f"{kind}_reversed", message))
-    offsets = np.sort(np.abs(size - 1))
-    if offsets[2] > max(RATIO_LIMITS[quantity], 4 * offsets[1]):
-        phase = int(np.abs(size - 1).argmax())
-        message = f"the {name} phase {'ABC'[phase]} {word} reads {size[phase]:.2f} times the other two; corrected"
+        gains[phase] = -1.0
+    odd, other = (most, least) if most - usual > usual - least else (least, most)
+    if abs(odd - usual) > max(RATIO_LIMITS[quantity] * usual, 4 * abs(other - usual)):
+        phase = sizes.index(odd)
+        message = f"the {name} phase {'ABC'[phase]} {word} reads {odd / usual:.2f} times the other two; corrected"
         notices.append(Notice(f"{kind}_ratio", message))
-        gains[phase] /= size[phase]
-    return Correction.scaling(quantity, gains), tuple(notices)
+        gains[phase] *= usual / odd
+    return (Correction.scaling(quantity, np.array(gains)), tuple(notices)) if notices else None
 
 
-def _current_phases(end: Observation, phasors: EndPhasors) -> Finding:
+def _current_phases(end: Observation, phasors: EndPhasors) -> Finding | None:
     """Put the currents on the voltages' phases. A source gives the superimposed voltage the current's pattern."""
     voltage, current = phasors.aerial
-    if end.measurement.saturated or not _shows_pattern(end, phasors) or coherence(voltage, current) > UNLIKE:
-        return Correction(), ()
+    if end.measurement.saturated or coherence(voltage, current) > UNLIKE or not _shows_pattern(end, phasors):
+        return None
     before = phasors.values[BEFORE]
 
     def fit(order: tuple[int, ...]) -> tuple[bool, float]:
@@ -162,14 +164,14 @@ def _current_phases(end: Observation, phasors: EndPhasors) -> Finding:
     order = max(permutations(range(3)), key=fit)
     # Load that already turns with the voltages rules out two swapped phases.
     if not fit(order)[0] or fit(order)[1] < UNLIKE < ALIKE < fit((0, 1, 2))[1]:
-        return Correction(), ()
+        return None
     message = f"the {end.name} currents {'-'.join('ABC'[k] for k in order)} belong to the voltages A-B-C; corrected"
     return Correction.reordering(order, (I,)), (Notice("phases_differ", message),)
 
 
-def _rotation(end: Observation, phasors: EndPhasors) -> Finding:
-    _, positive, negative = np.abs(phasors.sequences[DURING if end.was_dead else BEFORE, V])
+def _rotation(end: Observation, phasors: EndPhasors) -> Finding | None:
+    _, positive, negative = map(abs, phasors.sequences[DURING if end.was_dead else BEFORE, V].tolist())
     if negative <= positive:
-        return Correction(), ()
+        return None
     notice = Notice("acb_rotation", f"the {end.name} end's phases rotate A-C-B; allowed for")
     return Correction.reordering((0, 2, 1)), (notice,)

@@ -74,6 +74,8 @@ class Line:
     def place(self, route: Route, km: float) -> Place:
         """The point that lies `km` along one of this line's routes."""
         start, stop = route.start.name, route.stop.name
+        if not self.taps:
+            return Place(km if start == LOCAL else self.length_km - km)
         start_km, stop_km = self._tee_km(start), self._tee_km(stop)
         along_km = km - self._spur_km(start)  # from where the route joins the main line
         if along_km < 0 and start in self._taps:
@@ -154,6 +156,8 @@ class Line:
         start_km, stop_km = self._tee_km(start), self._tee_km(stop)
         if start_km > stop_km or start == REMOTE:
             return self.route(stop, start).reversed
+        if not (self.taps or self.capacitors) and stop == REMOTE:
+            return Route(self.sections, self.frequency_hz, self.local, self.remote, self.tolerances)
         others = [tap for tap in self.taps if tap.end.name not in (start, stop)]
         # A bank at a tee lies on the local side of it.
         banks = [b for b in self.capacitors if (start == LOCAL or start_km < b.km) and b.km <= stop_km]

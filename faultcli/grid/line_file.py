@@ -139,8 +139,9 @@ def _line(table: LineTable, path: Path) -> Line:
         capacitors=build_capacitors(table.capacitor, sections),
         tolerances=Tolerances(**{key: value / 100 for key, value in stated.items() if value is not None}),
     )
-    main = line.main
-    if (abs(main.z * main.y) ** 0.5 @ main.lengths_to(line.length_km)).max() > MAX_ELECTRICAL_LENGTH_RAD:
+    zero = sum(math.sqrt(abs(s.z0) * s.c0) * s.length_km for s in sections)
+    positive = sum(math.sqrt(abs(s.z1) * s.c1) * s.length_km for s in sections)
+    if math.sqrt(2 * math.pi * line.frequency_hz) * max(zero, positive) > MAX_ELECTRICAL_LENGTH_RAD:
         raise InputError("the line is over half a wave long; check the units of its length, x and c keys")
     for end in line.ends.values():
         if end.parallel and not line.route(end.name).is_double:

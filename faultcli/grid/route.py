@@ -8,10 +8,12 @@ On a uniform section of series impedance z [ohm/km] and shunt admittance y [S/km
 Each symmetrical component obeys this by itself, since the sections are taken to be transposed.
 """
 
+import cmath
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Hashable
 from dataclasses import field
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -29,7 +31,10 @@ from faultcli.grid.parts import (
 )
 
 T = TypeVar("T")
+Spectral = Any  # a complex number at the power frequency, or an array of them at several frequencies
+TwoPort = tuple[Spectral, Spectral, Spectral, Spectral]  # A, B, C and D: V becomes A·V + B·I, and I becomes C·V + D·I
 _MOST_REMEMBERED = 32
+_LUMPED = 1e-12j  # γ [1/km] of a section without capacitance: sinh(γx)/γ is then x, and needs no case of its own
 
 
 @frozen
@@ -65,11 +70,15 @@ class Route:
     @cached_property
     def edges_km(self) -> np.ndarray:
         """The start, every junction and the stop."""
-        return np.cumsum([0.0] + [section.length_km for section in self.sections])
+        return np.array(self._edges_km)
+
+    @cached_property
+    def _edges_km(self) -> list[float]:
+        return list(accumulate([section.length_km for section in self.sections], initial=0.0))
 
     @cached_property
     def length_km(self) -> float:
-        return float(self.edges_km[-1])
+        return float(self._edges_km[-1])
 
     @cached_property
     def reversed(self) -> "Route":
@@ -83,9 +92,9 @@ class Route:
     @cached_property
     def spans(self) -> tuple["Span", ...]:
         """The parts into which the tees and the capacitors cut the route."""
-        cuts = sorted({0.0, self.length_km, *(item.km for item in self.elements)})
         if not self.elements:
             return (Span(0.0, self.length_km, self, self.reversed),)
+        cuts = sorted({0.0, self.length_km, *(item.km for item in self.elements)})
         return tuple(
             Span(low, high, self.up_to((low + high) / 2), self.reversed.up_to(self.length_km - (low + high) / 2))
             for low, high in pairwise(cuts)
@@ -95,11 +104,11 @@ class Route:
     @cached_property
     def elements(self) -> tuple[Tee | Capacitor, ...]:
         both: list[Tee | Capacitor] = [*self.tees, *self.capacitors]
-        return tuple(sorted(both, key=lambda item: item.km))
+        return tuple(sorted(both, key=lambda item: item.km)) if both else ()
 
     def up_to(self, km: float) -> "Route":
         """The route without the tees and capacitors from a point on."""
-        if all(item.km < km for item in self.elements):
+        if not self.elements or self.elements[-1].km < km:
             return self
         tees = tuple(tee for tee in self.tees if tee.km < km)
         return replace(self, tees=tees, capacitors=tuple(bank for bank in self.capacitors if bank.km < km))
@@ -128,7 +137,7 @@ class Route:
         return len({section.kind for section in self.sections}) > 1
 
     def section_at(self, km: float) -> Section:
-        return self.sections[int(self._index(km)) if len(self.sections) > 1 else 0]
+        return self.sections[bisect_right(self._edges_km, km, 1, len(self.sections)) - 1]
 
     @cached_property
     def z(self) -> np.ndarray:
@@ -142,44 +151,48 @@ class Route:
 
     def impedance_to(self, km: float) -> np.ndarray:
         """Series impedance [ohm] of each sequence from the start to a point."""
-        return self.z @ self.lengths_to(km)
+        z0 = z1 = 0j
+        for section, length_km in self.parts(0.0, min(max(km, 0.0), self.length_km)):
+            z0, z1 = z0 + section.z0 * length_km, z1 + section.z1 * length_km
+        return np.array([z0, z1, z1])
 
     def lengths_to(self, km: float) -> np.ndarray:
         """How much of each section [km] lies between the start and a point."""
-        return np.array([min(max(km - edge_km, 0.0), length_km) for edge_km, length_km in self._parts_km])
+        return np.array([min(max(km, low), high) - low for low, high in pairwise(self._edges_km)])
 
-    @cached_property
-    def _parts_km(self) -> list[tuple[float, float]]:
-        return [(low, high - low) for low, high in pairwise(self.edges_km.tolist())]
+    def parts(self, from_km: float, km: float) -> list[tuple[Section, float]]:
+        """The sections between two points, and how much of each [km]. The first and last extend past the ends."""
+        if len(self.sections) == 1:
+            return [(self.sections[0], km - from_km)]
+        bounds = pairwise([-math.inf, *self._edges_km[1:-1], math.inf])
+        lengths = [min(max(km, low), high) - min(max(from_km, low), high) for low, high in bounds]
+        return [part for part in zip(self.sections, lengths, strict=True) if part[1]] or [(self.sections[0], 0.0)]
 
     def shifted(self, km: float, ohms: float) -> float:
         """The point that lies `ohms` of positive-sequence impedance further on, which in a cable is further in km."""
         edges_km, edges_ohm = self._impedance_scale
-        return float(np.interp(np.interp(km, edges_km, edges_ohm) + ohms, edges_ohm, edges_km))
+        return _interpolated(_interpolated(km, edges_km, edges_ohm) + ohms, edges_ohm, edges_km)
 
-    def transfer(self, km: np.ndarray) -> np.ndarray:
+    def transfer(self, km: np.ndarray, sequence: int | slice = slice(None)) -> np.ndarray:
         """Matrices [row, column, sequence, point] that turn (V, I) at the start into (V, I) at each point.
 
         The current keeps its direction, away from the start. The first and last sections extend past the ends.
         """
-        index = self._index(km)
-        step = _uniform_transfer(self.z[:, index], self.y[:, index], km - self.edges_km[index])
-        if len(self.sections) == 1:
-            return step
-        before = self._junction_transfers[..., index]
-        return step[:, :1] * before[0] + step[:, 1:] * before[1]
+        terms = self._wave_terms[:, sequence]
+        if len(self.sections) > 1:
+            index = self.edges_km[1:-1].searchsorted(km, side="right")
+            terms, km = terms.take(index, axis=-1), km - self.edges_km.take(index)
+        angle = terms[0] * km
+        return (terms[1:5] * np.cosh(angle) + terms[5:] * np.sinh(angle)).reshape(2, 2, *angle.shape)
 
-    def spectral_transfer(self, from_km: float, km: float, ratios: np.ndarray) -> np.ndarray:
-        """The same [row, column, sequence, frequency] between two points, at multiples of the power frequency."""
-        lengths = self.lengths_to(km) - self.lengths_to(from_km)
-        lengths[0] += min(km, 0.0)
-        lengths[-1] += max(km - self.length_km, 0.0)
-        z, y = self.z[..., None], self.y[..., None]
-        steps = _uniform_transfer(z.real + 1j * z.imag * ratios, y * ratios, lengths[:, None])
-        result = steps[:, :, :, 0]
-        for k in range(1, len(self.sections)):
-            result = steps[:, :1, :, k] * result[0] + steps[:, 1:, :, k] * result[1]
-        return result
+    def two_ports(self, from_km: float, km: float, ratios: Spectral = 1.0) -> tuple[TwoPort, TwoPort]:
+        """The same between two points, for the zero and the positive sequence, at multiples of the power frequency."""
+        omega, (first, *others) = 2 * math.pi * self.frequency_hz, self.parts(from_km, km)
+        zero, positive = _section_two_ports(*first, omega, ratios)
+        for section, length_km in others:
+            further = _section_two_ports(section, length_km, omega, ratios)
+            zero, positive = _cascaded(zero, further[0]), _cascaded(positive, further[1])
+        return zero, positive
 
     def propagate(self, v: np.ndarray, i: np.ndarray, km: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """Sequence phasors [..., 3] at the start, propagated to points: each [..., 3, point]."""
@@ -216,28 +229,57 @@ class Route:
     def _memory(self) -> dict[Hashable, Any]:
         return {}
 
-    def _index(self, km: np.ndarray | float) -> np.ndarray:
-        return np.asarray(self.edges_km[1:-1].searchsorted(km, side="right"))
+    @cached_property
+    def _impedance_scale(self) -> tuple[list[float], list[float]]:
+        edges_km = [-10 * self.length_km, *self._edges_km[1:-1], 11 * self.length_km]
+        ohms = [(high - low) * abs(s.z1) for s, (low, high) in zip(self.sections, pairwise(edges_km), strict=True)]
+        return edges_km, list(accumulate(ohms, initial=0.0))
 
     @cached_property
-    def _impedance_scale(self) -> tuple[np.ndarray, np.ndarray]:
-        edges_km = np.array([-10 * self.length_km, *self.edges_km[1:-1], 11 * self.length_km])
-        return edges_km, np.concatenate([[0], np.cumsum(np.diff(edges_km) * np.abs(self.z[1]))])
-
-    @cached_property
-    def _junction_transfers(self) -> np.ndarray:
-        """Transfer from the start to the start of each section."""
-        whole = _uniform_transfer(self.z, self.y, np.diff(self.edges_km))
-        result = np.zeros_like(whole)
-        result[0, 0, :, 0] = result[1, 1, :, 0] = 1
-        for k in range(1, len(self.sections)):
-            step, before = whole[..., k - 1], result[..., k - 1]
-            result[..., k] = step[:, :1] * before[0] + step[:, 1:] * before[1]
-        return result
+    def _wave_terms(self) -> np.ndarray:
+        """[term, sequence, section]: γ, and what multiplies cosh γx and then sinh γx in each of A, B, C and D."""
+        omega, terms = 2 * math.pi * self.frequency_hz, []
+        for section, edge_km in zip(self.sections, self._edges_km, strict=False):
+            before = self.two_ports(0.0, edge_km) if edge_km else ((1, 0, 0, 1),) * 2
+            for z, farads, (a, b, c, d) in zip((section.z0, section.z1), (section.c0, section.c1), before, strict=True):
+                gamma = cmath.sqrt(z * 1j * omega * farads) or _LUMPED
+                ohm, siemens = z / gamma, 1j * omega * farads / gamma
+                terms.append([gamma, a, b, c, d, -ohm * c, -ohm * d, -siemens * a, -siemens * b])
+            terms.append(terms[-1])  # the negative sequence is as the positive
+        return np.array(terms).reshape(-1, 3, 9).T.copy()
 
 
-def _uniform_transfer(z: np.ndarray, y: np.ndarray, km: np.ndarray) -> np.ndarray:
+def two_port_pattern(zero: np.ndarray, aerial: np.ndarray) -> np.ndarray:
+    """What turns the eight terms of `Route.two_ports` into a matrix [channel before, channel after], laid flat.
+
+    The channels are three voltages and then three currents, from which the two matrices pick their modes.
+    """
+    terms = np.eye(4, dtype=complex).reshape(4, 2, 2)
+    return np.einsum("tab,mpq->mtbpaq", terms, [zero, aerial]).reshape(8, 36)
+
+
+def _section_two_ports(section: Section, km: float, omega: float, ratios: Spectral) -> tuple[TwoPort, TwoPort]:
+    z0, z1 = section.z0, section.z1
+    return (
+        _uniform(z0.real + 1j * z0.imag * ratios, 1j * omega * section.c0 * ratios, km),
+        _uniform(z1.real + 1j * z1.imag * ratios, 1j * omega * section.c1 * ratios, km),
+    )
+
+
+def _uniform(z: Spectral, y: Spectral, km: float) -> TwoPort:
     """The long-line equations, written with sinh(γx)/γx so that a lumped line (y = 0) needs no case of its own."""
-    angle = np.sqrt(z * y) * km + 1e-30
-    cosh, span = np.cosh(angle), km * np.sinh(angle) / angle
-    return np.array([[cosh, -z * span], [-y * span, cosh]])
+    maths: Any = np if isinstance(z, np.ndarray) else cmath
+    angle = maths.sqrt(z * y) * km + 1e-30
+    cosh, span = maths.cosh(angle), -km * maths.sinh(angle) / angle
+    return cosh, z * span, y * span, cosh
+
+
+def _cascaded(first: TwoPort, second: TwoPort) -> TwoPort:
+    (a, b, c, d), (e, f, g, h) = first, second
+    return e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
+
+
+def _interpolated(x: float, xs: list[float], ys: list[float]) -> float:
+    """As `np.interp`, which for one point takes five times as long."""
+    k = bisect_right(xs, x, 1, len(xs) - 1)
+    return ys[k - 1] + (ys[k] - ys[k - 1]) * (min(max(x, xs[0]), xs[-1]) - xs[k - 1]) / (xs[k] - xs[k - 1])

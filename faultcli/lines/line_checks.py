@@ -1,5 +1,7 @@
 """Holding the load before the fault against the line's data."""
 
+import math
+
 import numpy as np
 
 from faultcli.events.phasors import BEFORE, I, V
@@ -63,8 +65,8 @@ def checked_shunts(trial: Trial) -> Trial:
     if trial.was_dead:
         return trial
     charged = with_typical_capacitance(line)
-    siemens = float(charged.main.y[1].imag @ charged.main.lengths_to(line.length_km))
-    if siemens * charged.main.impedance_to(line.length_km)[1].imag < LONG_LINE:
+    siemens = 2 * math.pi * line.frequency_hz * sum(section.c1 * section.length_km for section in charged.sections)
+    if siemens * line.main.impedance_to(line.length_km)[1].imag < LONG_LINE:
         return trial
     if len(trial.phasors) == 1:
         return trial.on(charged)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import V
 from faultcli.events.survey import LOWEST_PRIMARY_V
@@ -29,7 +27,7 @@ _SLIPS = {
 
 def held_to_physics(event: Event) -> Event:
     """Records in secondary values go with a line in secondary ohms, which physics cannot judge."""
-    volts = max((float(np.abs(end.values[:, V]).max()) for end in event.phasors.values()), default=None)
+    volts = max((end.peaks[V] for end in event.phasors.values()), default=None)
     if volts is not None and volts <= LOWEST_PRIMARY_V:
         return event
     for doubt in doubts(event.line, volts and volts * math.sqrt(3) / 1e3):

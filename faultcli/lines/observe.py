@@ -16,6 +16,7 @@ from faultcli.lines.ends import Ends
 from faultcli.lines.event import DifferentEventsError, Event
 from faultcli.notices import Notice
 from faultcli.records.clock import split_time_zones
+from faultcli.signals.sequences import largest
 
 NO_CURRENT = 0.01  # of the largest peak at any end: a breaker that is open leaves only noise
 _EARLIER = Notice(
@@ -135,5 +136,9 @@ def _whole(end: EndPhasors) -> EndPhasors:
 
 
 def _idle(recordings: list[Recording]) -> tuple[str, ...]:
-    peaks = {r.name: max(float(np.ptp(t.values[-3:], axis=1).max()) for t in r.segments) for r in recordings}
+    peaks = {r.name: max(_swing(t.values[-3:]) for t in r.segments) for r in recordings}
     return tuple(name for name, peak in peaks.items() if peak < NO_CURRENT * max(peaks.values()))
+
+
+def _swing(currents: np.ndarray) -> float:
+    return largest(currents.max(axis=1) - currents.min(axis=1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from faultcli.events.correction import Correction
 from faultcli.events.direction import REVERSE, direction, forward_cosine
-from faultcli.events.phasors import CLEAR_OF_NOISE, EndPhasors, I, V
+from faultcli.events.phasors import EndPhasors, I, V
 from faultcli.events.wiring_checks import ALIKE, UNLIKE, coherence
 from faultcli.lines.differential import Differential
 from faultcli.lines.event import DifferentEventsError
@@ -28,9 +28,9 @@ def matched_phases(trial: Trial) -> Trial:
         if not all(_is_clear(trial.phasors[end]) for end in (first, name)):
             continue
         near, far = _pattern(trial.phasors[first]), _pattern(trial.phasors[name])
-        fits = [coherence(near, far[list(order)]) for order in _ROLLS]
-        if fits[0] > UNLIKE:
+        if coherence(near, far) > UNLIKE:
             continue
+        fits = [coherence(near, far[list(order)]) for order in _ROLLS]
         if max(fits) < ALIKE and not _has_inverter(trial):
             raise DifferentEventsError("they show different fault types")
         if max(fits) < ALIKE:
@@ -118,7 +118,7 @@ def _reverse(trial: Trial) -> list[str]:
 
 
 def _is_clear(end: EndPhasors) -> bool:
-    return bool((end.aerial_size > CLEAR_OF_NOISE * end.superimposed_sigma).any())
+    return end.shows_change(V) or end.shows_change(I)
 
 
 def _has_inverter(trial: Trial) -> bool:
@@ -128,8 +128,8 @@ def _has_inverter(trial: Trial) -> bool:
 
 def _pattern(end: EndPhasors) -> np.ndarray:
     """The superimposed aerial voltage or current, whichever is the clearer."""
-    noise = end.superimposed_sigma + 2e-3 * np.abs(end.values).max(axis=(0, 2)) + 1e-30
-    return end.aerial[int((end.aerial_size / noise).argmax())]
+    volts, amperes = (end.aerial_size[k] / (end.superimposed_sigma[k] + 2e-3 * end.peaks[k] + 1e-30) for k in (V, I))
+    return end.aerial[I if amperes > volts else V]
 
 
 def _is_balanced(end: EndPhasors) -> bool:

@@ -10,7 +10,7 @@ from faultcli.events.phasors import BEFORE, DURING, I, V
 from faultcli.grid.stations import same_station
 from faultcli.lines.placing import is_one_record
 from faultcli.lines.trial import Trial
-from faultcli.signals.sequences import to_phases
+from faultcli.signals.sequences import largest, to_phases
 
 SAME_WAVEFORMS = 1e-3  # two transformers never agree this well
 SAME_VOLTAGE, SAME_CURRENT = 0.04, 0.12  # of the largest: what two sets of transformers and two filters can differ by
@@ -34,10 +34,13 @@ def without_repeated_ends(trial: Trial) -> Trial:
 
 def _is_one_end(trial: Trial, one: str, other: str) -> bool:
     near, far = trial.phasors[one].values, trial.phasors[other].values
+    apart = np.abs(np.abs(near) - np.abs(far))  # sizes need no common angle, and most ends differ in them already
+    (volts, amperes), apart_v, apart_a = trial.phasors[one].peaks, largest(apart[:, V]), largest(apart[:, I])
+    if apart_v > SAME_VOLTAGE * volts or apart_a > SAME_CURRENT * amperes:
+        return False
     if (np.abs(near - far) <= SAME_WAVEFORMS * np.abs(far)).all():
         return True
     far = far * np.exp(1j * np.angle(np.vdot(far[:, V], near[:, V])))
-    volts, amperes = np.abs(near).max(axis=(0, 2))
     apart_v = np.abs(near[:, V] - far[:, V]).max()
     alike, opposed = (np.abs(near[:, I] - sign * far[:, I]).max() < SAME_CURRENT * amperes for sign in (1, -1))
     if apart_v > SAME_VOLTAGE * volts or not (alike or opposed):

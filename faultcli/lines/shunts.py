@@ -45,4 +45,5 @@ def with_typical_capacitance(line: Line) -> Line:
         c1 = 2 * math.pi * line.frequency_hz / (section.z1.imag * speed**2)
         return replace(section, c1=c1, c0=ZERO_SEQUENCE_CAPACITANCE * c1)
 
-    return replace(line, sections=tuple(map(charged, line.sections)))
+    sections = tuple(map(charged, line.sections))
+    return line if sections == line.sections else replace(line, sections=sections)

@@ -3,8 +3,6 @@
 import cmath
 import math
 
-import numpy as np
-
 from faultcli.events.fronts import Fronts
 from faultcli.events.later_faults import later_faults
 from faultcli.events.observation import Observation
@@ -167,7 +165,7 @@ def _with_phasors(summary: EndSummary, end: Observation) -> EndSummary:
         window_s=(inception_s + start_s, inception_s + end_s),
         filter=end.measurement.during.filter,
         frequency_hz=disturbance.frequency_hz,
-        fault_current_a=float(np.abs(end.phasors.values[DURING, I]).max()),
+        fault_current_a=max(end.phasors.sizes[DURING][I]),
         poles_open_s=tuple(poles_s[end.correction.labels.index(k)] for k in range(3)) if has_inception else None,
     )
 
@@ -191,7 +189,7 @@ def _with_timing(location: Location, event: Event, fault_type: str | None) -> Lo
         )
         for item in later
     ]
-    loop_volts = first.phasors.values[BEFORE, V] @ loop_weights(fault_type.replace("ABC", "AG"))
+    loop_volts = first.phasors.values[BEFORE, V].dot(loop_weights(fault_type.replace("ABC", "AG")))
     return replace(
         location,
         inception_time=next(end.inception_time for end in location.ends if end.inception_s is not None),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import field
-from functools import cache
 
 import numpy as np
 
@@ -36,6 +35,7 @@ from faultcli.locators.impedance.equations import MOST_RESIDUAL, SOUND_RESIDUAL
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.travelling_wave.wave_event import arrivals
 from faultcli.notices import Notice
+from faultcli.signals.sequences import largest
 from faultcli.signals.signature import type_at_one_end
 
 MOST_MISMATCH = 0.03  # of the fault current's drop along the line: what CVTs and line models leave unexplained
@@ -165,7 +165,10 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
     samples = aligned_samples(event.ends, found.shifts_rad, event.line, event.began_earlier)
     reverse = [name for name, end in event.phasors.items() if not end.was_dead and direction(end) == REVERSE]
     fault_type = found.fault_type(event.is_saturated)
-    on_line = cache(lambda: faulted_route(event.line, fault_type, found.aligned, clocks_s=clocks_s, samples=samples)[0])
+
+    def on_line() -> PhasorEvent:
+        return faulted_route(event.line, fault_type, found.aligned, clocks_s=clocks_s, samples=samples)[0]
+
     if _passes_through(event, on_line, reverse):
         nearest = max(reverse or event.phasors, key=lambda name: event.phasors[name].aerial_size[V])
         where = f", to a fault behind the {nearest} bus" if len(reverse) == 1 else ""
@@ -196,7 +199,7 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
         is_steady=not unsteady and _is_steady(event, fault),
         no_phasors=unsteady,
         fault_type=fault.fault_type,
-        fault_current_a=float(np.abs(found.current).max()),
+        fault_current_a=largest(found.current),
         warnings=(*zone.warnings, *notices),
     )
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from faultcli.frozen import frozen
 
-_ROUNDS = 3  # of estimating the noise; it settles within two
+_MOST_ROUNDS = 3  # of estimating the noise
+_SETTLED = 0.0
 _FREE = 1e-12  # the prior weight of an unknown that has no prior
 
 
@@ -14,7 +15,6 @@ class NoisyFit:
     covariance: np.ndarray
     variances: np.ndarray  # of each group's noise
     free: int
-    deviance: float  # −2·ln(likelihood), less a constant; it compares fits of the same equations
 
     @property
     def residual(self) -> float:
@@ -33,16 +33,23 @@ def fit_with_noise(
     """
     prior, variances, count = np.ones(len(rows) - 1), start, np.bincount(groups, minlength=len(least))
     prior[:free] = _FREE
-    for _ in range(_ROUNDS):
-        used_variances = variances
+    for _ in range(_MOST_ROUNDS):
         weighted = rows / np.sqrt(oversampling * variances[groups])
-        normal = weighted[1:] @ weighted[1:].T + np.diag(prior)
-        covariance = np.linalg.inv(normal)
+        normal = weighted[1:] @ weighted[1:].T
+        normal.ravel()[:: len(normal) + 1] += prior
+        covariance = _inverse(normal)
         gain = covariance @ weighted[1:]
-        solution = -gain @ weighted[0]
+        solution = -(gain @ weighted[0])
         squares = np.bincount(groups, (rows[0] + solution @ rows[1:]) ** 2, len(least))
         used = np.bincount(groups, np.einsum("ik,ik->k", gain, weighted[1:]), len(least))
-        variances = np.maximum(least, squares / np.maximum(count - oversampling * used, oversampling))
-    noise = (squares / used_variances + count * np.log(used_variances)).sum() / oversampling
-    deviance = noise + solution**2 @ prior + np.linalg.slogdet(normal)[1]
-    return NoisyFit(solution, covariance, variances, free, float(deviance))
+        assumed, variances = (
+            variances,
+            np.maximum(least, squares / np.maximum(count - oversampling * used, oversampling)),
+        )
+        if np.abs(np.log(variances / assumed)).max() < _SETTLED:
+            break
+    return NoisyFit(solution, covariance, variances, free)
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    return np.linalg.inv(matrix)

@@ -39,7 +39,15 @@ def test_both_ends_of_a_healthy_line_agree_at_every_point(km):
 
 def test_lumped_line_has_half_its_reactance_at_half_the_frequency():
     route = Route((Section("line", 50, 0.1 + 0.4j, 0.3 + 1.2j),))
-    assert route.spectral_transfer(10, 35, np.array([1, 0.5]))[0, 1, 1] == pytest.approx([-2.5 - 10j, -2.5 - 5j])
+    _, (_, ohm, _, _) = route.two_ports(10, 35, np.array([1, 0.5]))
+    assert ohm == pytest.approx([-2.5 - 10j, -2.5 - 5j])
+
+
+@given(st.floats(-20, 240))
+def test_two_ports_and_transfer_are_one_solution(km):
+    route = Route((OVERHEAD, CABLE, Section("lumped", 100, 0.1 + 0.3j, 0.2 + 1j)))
+    for sequence, terms in enumerate(route.two_ports(0.0, km)):
+        assert route.transfer(np.array([km]), sequence).ravel() == pytest.approx(terms, abs=1e-9)
 
 
 def test_wave_speed_is_stated_or_derived_or_typical():

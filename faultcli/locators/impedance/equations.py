@@ -21,11 +21,12 @@ the fault. Beyond a bank, the voltage is known only as well as the bank's state,
 import cmath
 import math
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.events.phasors import DURING, EndPhasors, I, V
 from faultcli.frozen import frozen, replace
 from faultcli.grid.route import Route, Span
 from faultcli.locators.impedance.banks import BankStates
@@ -33,7 +34,7 @@ from faultcli.locators.impedance.error_model import Measured, measured_phasors
 from faultcli.locators.impedance.propagation import Comparison, compare, unrecorded_tees
 
 PRE_FAULT_WEIGHT = 0.3  # it fixes the clock angle, but is large and so brings the most instrument error
-SCAN_POINTS = 201
+_SCANNED = np.linspace(0, 1, 201)  # of the line
 # Tower footings and shield wires make a fault's path a little inductive. Two ends can locate without that angle, so
 # it is held loosely, and an unusual fault neither pulls the point nor reads as bad data.
 LOOSE_FAULT_ANGLE_SIGMA_RAD = 0.07
@@ -129,8 +130,9 @@ def _solve_span(
     for step in range(_MOST_STEPS):
         sides = compare(span, ends, km, angle, banks)
         equations, voltages, currents = left_sides(route, span, sides, faulted)
-        covariance = covariance_of(equations, voltages[faulted], currents[faulted], fault_angle_sigma(route, ends, km))
-        (step_km, step_rad), sigma_km, chi_squared = _least_squares(equations[0], equations[1:3], covariance)
+        angle_sigma_rad = fault_angle_sigma(route, ends, km)
+        covariance = covariance_of(equations, voltages.take(faulted), currents.take(faulted), angle_sigma_rad)
+        step_km, step_rad, sigma_km, chi_squared = _least_squares(equations[:3], covariance)
         km = route.shifted(km, step_km * abs(route.section_at(km).z1))
         km, angle = min(max(km, -0.5 * route.length_km), 1.5 * route.length_km), angle + step_rad
         is_settled = abs(step_km) < _SETTLED * route.length_km and abs(step_rad) < _SETTLED
@@ -147,34 +149,45 @@ def left_sides(
     route: Route, span: Span, sides: Comparison, faulted: list[int]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The left sides [row, equation], and the voltages and currents at the fault."""
-    mismatch = sides.mismatch
+    mismatch, count = sides.mismatch, len(sides.mismatch)
+    used, induced = _layout(mismatch.shape[2], tuple(faulted))
     voltages, currents = fault_voltages(span, sides)[:, DURING], mismatch[:, DURING, I]
+    rows, balances = np.zeros((count + len(induced), 2 * len(used) + 1)), mismatch.reshape(count, -1).take(used, axis=1)
+    rows[:count, : len(used)], rows[:count, len(used) : -1] = balances.real, balances.imag
+    rows[count:, :-1] = induced * (induced_ohm(route) * abs(sum(currents[0].tolist())) / 3)
     # A resistive fault takes no reactive power.
-    v, i = voltages[:, faulted], currents[:, faulted]
-    reactive = (v @ i[0].conj() - i @ v[0].conj()).imag
-    reactive[0] /= 2
-    sets = [k for k in range(mismatch.shape[2]) if k != I]
-    induced = np.zeros((2 * len(sets), *mismatch.shape[1:]), complex)
-    induced[np.arange(len(induced)), DURING, np.repeat(sets, 2)] = np.tile([1, 1j], len(sets))[:, None]
-    mismatch = np.concatenate([mismatch, induced * induced_ohm(route) * abs(currents[0].mean())])
-    used = np.ones(mismatch.shape[1:], bool)
+    v, i = voltages.take(faulted, axis=1), currents.take(faulted, axis=1)
+    rows[:count, -1] = (v.dot(i[0].conj()) - i.dot(v[0].conj())).imag
+    rows[0, -1] /= 2
+    return rows, voltages[0], currents[0]
+
+
+@cache
+def _layout(sets: int, faulted: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Which of a mismatch's values must be zero, and what a unit zero-sequence voltage in each set adds to them."""
+    used = np.ones((2, sets, 3), bool)
     used[DURING, I, faulted] = False  # the fault takes that current; all else balances
-    rows = mismatch[:, used]
-    return np.column_stack([rows.real, rows.imag, np.append(reactive, [0] * len(induced))]), voltages[0], currents[0]
+    voltages = [k for k in range(sets) if k != I]
+    induced = np.zeros((len(voltages), 2, *used.shape), complex)
+    for row, k in zip(induced, voltages, strict=True):
+        row[:, DURING, k] = [[1], [1j]]
+    rows = induced[:, :, used].reshape(2 * len(voltages), -1)
+    return np.flatnonzero(used), np.hstack([rows.real, rows.imag])
 
 
 def covariance_of(equations: np.ndarray, volts: np.ndarray, amperes: np.ndarray, angle_sigma_rad: float) -> np.ndarray:
     """From the errors' rows of the `left_sides`, and the doubt in the angle of the faulted phases' path."""
-    covariance = equations[3:].T @ equations[3:]
-    covariance[-1, -1] += abs(angle_sigma_rad * (volts @ amperes.conj())) ** 2 + 1e-12
+    errors = equations[3:]
+    covariance = errors.T.dot(errors)
+    covariance[-1, -1] += abs(angle_sigma_rad * complex(np.vdot(amperes, volts))) ** 2 + 1e-12
     return covariance
 
 
 def fault_voltages(span: Span, sides: Comparison) -> np.ndarray:
     """From the side that has no series capacitor, or else the mean of the two."""
     if span.near.has_capacitors == span.far.has_capacitors:
-        return (sides.voltages[0] + sides.voltages[1]) / 2
-    return sides.voltages[span.near.has_capacitors]
+        return (sides.voltages[0] + sides.voltages[1]) * 0.5
+    return sides.voltages[int(span.near.has_capacitors)]
 
 
 def scan(route: Route, local: EndPhasors, remote: EndPhasors) -> tuple[float, float]:
@@ -183,31 +196,36 @@ def scan(route: Route, local: EndPhasors, remote: EndPhasors) -> tuple[float, fl
     They are the pre-fault positive sequence and the superimposed positive and negative sequences. With a and b for
     the two ends' values, the best angle is that of Σ a·conj(b), which leaves Σ|a|² + Σ|b|² − 2·|Σ a·conj(b)|.
     """
-    points = np.linspace(0, route.length_km, SCAN_POINTS)
-    a, b = _compared(route, local, points), _compared(route.reversed, remote, route.length_km - points)
-    cross = np.sum(a * b.conj(), axis=0)
-    best = int(np.argmin(np.sum(np.abs(a) ** 2 + np.abs(b) ** 2, axis=0) - 2 * np.abs(cross)))
-    return float(points[best]), cmath.phase(cross[best])
+    points, (_, (a, b, c, d)) = _SCANNED * route.length_km, route.two_ports(0.0, route.length_km)
+    # The remote end's are referred to the start, so that one transfer carries both: its determinant is one.
+    starts = _compared(local) + [(d * v + b * i, -c * v - a * i) for v, i in _compared(remote)]
+    voltages = route.transfer(points, 1)[V].T.dot(np.array(starts).T)
+    cross = np.vecdot(voltages[:, 3:], voltages[:, :3])
+    best = int((np.vecdot(voltages, voltages).real - 2 * np.abs(cross)).argmin())
+    return points.item(best), cmath.phase(cross.item(best))
 
 
-def _compared(route: Route, end: EndPhasors, points: np.ndarray) -> np.ndarray:
-    voltages, _ = route.propagate(end.sequences[:, V], end.sequences[:, I], points)
-    return np.vstack([PRE_FAULT_WEIGHT * voltages[BEFORE, 1], (voltages[DURING] - voltages[BEFORE])[1:]])
+def _compared(end: EndPhasors) -> list[tuple[complex, complex]]:
+    (v, i), (later_v, later_i) = end.sequences.tolist()
+    superimposed = [(later_v[k] - v[k], later_i[k] - i[k]) for k in (1, 2)]
+    return [(PRE_FAULT_WEIGHT * v[1], PRE_FAULT_WEIGHT * i[1]), *superimposed]
 
 
-def _least_squares(
-    residual: np.ndarray, slopes: np.ndarray, covariance: np.ndarray
-) -> tuple[list[float], float, float]:
-    """The step in each unknown, the first one's standard deviation, and the χ² that is left."""
+def _least_squares(rows: np.ndarray, covariance: np.ndarray) -> tuple[float, float, float, float]:
+    """From the residual and its two slopes: both steps, the first one's standard deviation, and the χ² that is left."""
     scale = np.sqrt(covariance.diagonal())
-    stack = np.vstack([slopes, residual]) / scale
+    rows = rows / scale
     try:
-        products = stack @ np.linalg.solve(covariance / scale / scale[:, None], stack.T)
-        spread = np.linalg.inv(products[:2, :2])
+        products = rows.dot(np.linalg.solve(covariance / (scale * scale[:, None]), rows.T)).tolist()
     except np.linalg.LinAlgError:
-        spread = np.zeros((2, 2))
-    if not spread[0, 0] > 0:
+        products = [[0.0] * 3] * 3
+    (chi_squared, by_km, by_rad), (_, km_km, km_rad), (_, _, rad_rad) = products
+    determinant = km_km * rad_rad - km_rad * km_rad
+    if not (determinant > 0 and rad_rad > 0):
         raise UndeterminedError("no current flows into the line, so every point on it fits alike")
-    step = -spread @ products[:2, 2]
-    left = max(0.0, products[2, 2] + step @ products[:2, 2])
-    return step.tolist(), math.sqrt(spread[0, 0]), float(left)
+    step_km, step_rad = (
+        (km_rad * by_rad - rad_rad * by_km) / determinant,
+        (km_rad * by_km - km_km * by_rad) / determinant,
+    )
+    left = max(0.0, chi_squared + step_km * by_km + step_rad * by_rad)
+    return step_km, step_rad, math.sqrt(rad_rad / determinant), left

@@ -9,8 +9,8 @@ import numpy as np
 
 from faultcli.events.phasors import EndPhasors, I, V
 from faultcli.frozen import frozen
-from faultcli.grid.parts import TYPICAL_CAPACITANCE_F_PER_KM, End
-from faultcli.grid.route import Route
+from faultcli.grid.parts import TYPICAL_CAPACITANCE_F_PER_KM, End, Section
+from faultcli.grid.route import Route, Spectral
 from faultcli.signals.sequences import AERIAL, ZERO
 
 # The line file's tolerances are split into parts. All are standard deviations, relative unless they say otherwise.
@@ -40,8 +40,17 @@ _ASYMMETRIES = np.array(
         np.diag([1, 0, -1]) / 2,
     ]
 )
-_SERIES_PATTERNS = np.array([AERIAL, AERIAL, ZERO, ZERO, *_ASYMMETRIES])
-_SHUNT_PATTERNS = np.array([AERIAL, ZERO, *_ASYMMETRIES[:2]])
+# [channel, error, V or I, phase]: a series error makes a voltage of the currents, and a shunt one both of the voltages.
+_PATTERNS = np.zeros((6, 12, 2, 3), complex)
+_PATTERNS[3:, :8, V] = -np.stack([AERIAL, AERIAL, ZERO, ZERO, *(ASYMMETRY[:, None, None] * _ASYMMETRIES)], axis=1)
+_PATTERNS[:3, 8:, I] = -np.stack([AERIAL, ZERO, *_ASYMMETRIES[:2] / 4], axis=1)
+_PATTERNS[:3, 8:, V] = -_PATTERNS[:3, 8:, I]
+# For each error's V and I, which of the sizes in `line_errors` it has.
+_SIZES = np.array([[0, 0], [1, 1], [2, 2], [3, 3], *[[4, 4]] * 4, *[[5, 6]] * 4])[:, :, None]
+_GAINS = np.vstack([PHASE_SHARE * np.eye(6), SET_SHARE * np.eye(2).repeat(3, axis=1)])[:, None]
+_PHASOR_GAINS = np.concatenate([_GAINS, 1j * ANGLE_SHARE * _GAINS])
+_PHASOR_NOISE = np.vstack([np.eye(12), 1j * np.eye(12)]).reshape(24, 2, 6)
+_POWER_FREQUENCY = np.ones(1)
 # Of each of the `line_errors`, the share that differs from one part of the line to the next.
 OWN_SHARES = np.repeat([ROUTE_SHARE, TRANSPOSED_SHARE, ROUTE_SHARE], 4)[:, None, None]
 
@@ -54,22 +63,29 @@ class Measured:
     errors: np.ndarray  # [error, state, channel]: the sensitivity to each, per standard deviation
     ratios: np.ndarray  # each state's frequency over the power frequency, or one for all
 
+    @property
+    def ratio(self) -> Spectral:
+        """The same, as a plain number where there is one for all."""
+        return self.ratios.item() if len(self.ratios) == 1 else self.ratios
+
 
 def measured_phasors(route: Route, stated: End, end: EndPhasors) -> Measured:
     """With the errors of the transformers and of the fits."""
-    values, size = end.values.reshape(2, 6), np.abs(end.values)
-    gains = gain_errors(route, values)
-    level = LEVEL_SHARE * _relative_errors(route) * size.reshape(2, 6)
-    least = CROSS_TALK * size.max(axis=2).repeat(3, axis=1) + RESOLUTION * size.max(axis=(0, 2)).repeat(3) + 1e-6
-    noise = np.diag(np.sqrt(end.sigma.reshape(2, 6) ** 2 + level**2 + least**2).ravel()).reshape(12, 2, 6)
-    errors = [gains, 1j * ANGLE_SHARE * gains, noise, 1j * noise, reactor_errors(route, stated, values)]
-    return Measured(values, np.concatenate(errors), np.ones(1))
+    values, sizes, noise = end.values.reshape(2, 6), end.sizes, []
+    levels = (LEVEL_SHARE * route.tolerances.vt / 2, LEVEL_SHARE * route.tolerances.ct / 2)
+    for state, sigmas in zip(sizes, end.sigma.tolist(), strict=True):
+        for phases, fitted, level, peak in zip(state, sigmas, levels, end.peaks, strict=True):
+            least = CROSS_TALK * max(phases) + RESOLUTION * peak + 1e-6
+            noise.append([math.hypot(sigma, level * size, least) for sigma, size in zip(fitted, phases, strict=True)])
+    errors = [_PHASOR_GAINS * (_relative_errors(route) * values), _PHASOR_NOISE * np.array(noise).reshape(2, 6)]
+    if stated.reactor_ohm:
+        errors.append(reactor_errors(route, stated, values))
+    return Measured(values, np.concatenate(errors), _POWER_FREQUENCY)
 
 
 def gain_errors(route: Route, values: np.ndarray) -> np.ndarray:
     """[error, state, channel]: each transformer's own ratio error, and then that of each set of three."""
-    gains = PHASE_SHARE * np.eye(6)[:, None] * (_relative_errors(route) * values)
-    return np.concatenate([gains, SET_SHARE / PHASE_SHARE * gains.reshape(2, 3, -1, 6).sum(axis=1)])
+    return _GAINS * (_relative_errors(route) * values)
 
 
 def reactor_errors(route: Route, end: End, values: np.ndarray) -> np.ndarray:
@@ -81,13 +97,10 @@ def reactor_errors(route: Route, end: End, values: np.ndarray) -> np.ndarray:
     return np.concatenate([np.zeros_like(currents), currents], axis=-1)
 
 
-def unsure_capacitance(route: Route, km: float) -> float:
-    """The standard deviation [F] of the capacitance up to a point."""
-    per_km = [
-        route.tolerances.capacitance / 2 * s.c1 or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[s.kind]
-        for s in route.sections
-    ]
-    return float(route.lengths_to(km) @ per_km)
+def unsure_capacitance(route: Route, section: Section) -> float:
+    """The standard deviation [F/km] of a section's capacitance."""
+    stated = route.tolerances.capacitance / 2 * section.c1
+    return stated or UNSTATED_CAPACITANCE * TYPICAL_CAPACITANCE_F_PER_KM[section.kind]
 
 
 def resistance_sigma(z1: complex, of_reactance: float) -> float:
@@ -95,29 +108,28 @@ def resistance_sigma(z1: complex, of_reactance: float) -> float:
 
 
 def _relative_errors(route: Route) -> np.ndarray:
-    return np.repeat([route.tolerances.vt / 2, route.tolerances.ct / 2], 3)
+    return np.array([route.tolerances.vt / 2] * 3 + [route.tolerances.ct / 2] * 3)
 
 
-def line_errors(route: Route, mean: np.ndarray, from_km: float, km: float, ratios: np.ndarray) -> np.ndarray:
+def line_errors(route: Route, mean: np.ndarray, from_km: float, km: float, ratio: Spectral) -> np.ndarray:
     """[error, state, propagated value], to first order in the mean voltage and current along the way."""
-    z0, z1, _ = (route.z @ (route.lengths_to(km) - route.lengths_to(from_km))).tolist()
-    y = (
-        2j
-        * math.pi
-        * route.frequency_hz
-        * (unsure_capacitance(route, km) - unsure_capacitance(route, from_km))
-        * ratios
-    )
-    of_z1, of_z0 = route.tolerances.z1 / 2, route.tolerances.z0 / 2
-    resistances = [0, resistance_sigma(z1, of_z1), 0, 2 * of_z0 * z0.real, 0, 0, 0, 0]
-    reactances = [of_z1 * z1.imag, 0, of_z0 * z0.imag, 0, *(ASYMMETRY * route.tolerances.of_asymmetry / 2 * z1.imag)]
-    series = np.array(resistances)[:, None] + 1j * np.array(reactances)[:, None] * ratios
-    errors = np.zeros((len(series) + len(_SHUNT_PATTERNS), len(mean), 2, 3), complex)
-    errors[: len(series), :, V] = -series[..., None] * (mean[:, 3:] @ _SERIES_PATTERNS)
-    lost = np.array([y, y, y / 4, y / 4])[..., None] * (mean[:, :3] @ _SHUNT_PATTERNS)
-    errors[len(series) :, :, I] = -lost
-    errors[len(series) :, :, V] = lost * (z1.real + 1j * z1.imag * ratios[:, None]) / 2
-    return errors.reshape(-1, len(mean), 6)
+    z0, z1, farads = 0j, 0j, 0.0
+    for section, length_km in route.parts(from_km, min(max(km, 0.0), route.length_km)):
+        z0, z1 = z0 + section.z0 * length_km, z1 + section.z1 * length_km
+        farads += unsure_capacitance(route, section) * length_km
+    of_z1, of_z0, j, one = route.tolerances.z1 / 2, route.tolerances.z0 / 2, 1j * ratio, ratio**0
+    siemens = 2 * math.pi * route.frequency_hz * farads * j
+    sizes = [
+        of_z1 * z1.imag * j,
+        resistance_sigma(z1, of_z1) * one,
+        of_z0 * z0.imag * j,
+        2 * of_z0 * z0.real * one,
+        route.tolerances.of_asymmetry / 2 * z1.imag * j,
+        siemens * (z1.real / 2 + z1.imag / 2 * j),  # the drop that the charging current makes on its way
+        siemens,
+    ]
+    errors = mean.dot(_PATTERNS.reshape(6, -1)).reshape(-1, 12, 2, 3) * np.array(sizes).T.take(_SIZES, axis=-1)
+    return errors.reshape(-1, 12, 6).transpose(1, 0, 2)
 
 
 def unrecorded_errors(branch: Route, voltages: np.ndarray, ratios: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ and a solid one a narrow one. The equation is Kirchhoff's current law added to `
 
 import cmath
 import math
+from operator import itemgetter
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from faultcli.locators.impedance.readings import across_readings
 from faultcli.locators.impedance.resistance import fault_resistance
 from faultcli.locators.impedance.single_end import NoRootError, Profile, polarised_estimate, profile, superimposed_loop
 from faultcli.signals.fault_type import is_earth_loop
-from faultcli.signals.sequences import to_phases, to_sequences
+from faultcli.signals.sequences import largest, to_phases, to_sequences
 
 TYPICAL_SOURCE_RAD = math.radians(84)
 LOSSY_SOURCE_RAD = math.radians(55)  # an end that is largely load: too rare to move the estimate, but not to allow for
@@ -41,7 +42,8 @@ LOST_IN_RESISTANCE = 0.3  # of the loop's voltage: its angle then tells the far 
 # Five Gauss-Hermite points, in a source's size and in its angle: the roots of x⁵ − 10x³ + 15x, which reach 2.9 σ.
 # They are written out because importing numpy.polynomial and solving for them would slow every `locate`.
 _NODES = np.array([-1, -1, 0, 1, 1]) * np.sqrt(5 + math.sqrt(10) * np.array([1, -1, 0, -1, 1]))
-_WEIGHTS = 1 / (_NODES**4 - 6 * _NODES**2 + 3) ** 2
+_EACH = 4.8 / (_NODES**4 - 6 * _NODES**2 + 3) ** 2
+_WEIGHTS = np.outer(_EACH, _EACH).ravel().tolist()  # the probability of each size with each angle
 
 
 def one_ended(event: PhasorEvent) -> Estimate:
@@ -85,51 +87,49 @@ def _open_ended(event: PhasorEvent, along: Profile) -> Estimate:
 
 def _with_far_source(event: PhasorEvent, along: Profile) -> Estimate:
     route = event.route
-    loop, measured = along.loop, event.near.values
-    by_earth = is_earth_loop(event.fault_type) and abs(superimposed_loop(measured, loop)[I]) < EARTH_ONLY * abs(
-        event.near.superimposed[I].sum()
-    )
-
-    def superimposed(phasors: np.ndarray) -> np.ndarray:
-        if by_earth:
-            return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]).sum(axis=-1)
-        return superimposed_loop(phasors, loop)
+    loop, at_start = along.loop, superimposed_loop(event.near.values, along.loop)
+    residuals = event.near.superimposed.sum(axis=1)
+    by_earth = is_earth_loop(event.fault_type) and abs(at_start[I]) < EARTH_ONLY * abs(residuals[I])
 
     def differential_current(phasors: np.ndarray, siemens: np.ndarray) -> np.ndarray:
-        return superimposed(phasors)[..., I] - siemens * superimposed(phasors)[..., V]
+        if by_earth:
+            superimposed = (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]).sum(axis=-1)
+        else:
+            superimposed = superimposed_loop(phasors, loop)
+        return superimposed[..., I] - siemens * superimposed[..., V]
 
     sequence = 0 if by_earth else 1
-    admittances, weights = _far_sources(event, superimposed(measured), sequence)
-    (a, b), (c, d) = route.reversed.transfer((route.length_km - along.km).clip(0))[:, :, sequence]
-    beyond = (d * admittances[:, None] - c) / (a - b * admittances[:, None])  # looking on from each point
-    roots = along.roots(differential_current(along.values, beyond))
-    lossy_km = roots[-1]
-    weights = np.where(np.isnan(roots), 0, weights)
-    if weights.sum() < 0.5:  # a root is less likely than none
+    sources = _far_sources(event, residuals if by_earth else at_start, sequence)
+    back = route.reversed.transfer(np.maximum(route.length_km - along.km, 0), sequence)
+    volts, amperes = sources @ back  # [source, point]: at each point, for a unit current into the far source
+    beyond = -amperes / volts  # the admittance, looking on from each point
+    *roots, lossy_km = along.roots(differential_current(along.values, beyond)).tolist()
+    found = [
+        (weight, root, k) for k, (weight, root) in enumerate(zip(_WEIGHTS, roots, strict=True)) if not math.isnan(root)
+    ]
+    if (total := sum(weight for weight, _, _ in found)) < 0.5:  # a root is less likely than none
         raise NoRootError
-    roots, weights = np.nan_to_num(roots), weights / weights.sum()
-    km = float(weights @ roots)
-    nearest = int(np.abs(along.km - km).argmin())
-    typical = beyond[weights.argmax(), nearest]
-    spread_km = math.sqrt(weights @ (roots - km) ** 2)
+    km = sum(weight * root for weight, root, _ in found) / total
+    spread_km = math.sqrt(sum(weight * (root - km) ** 2 for weight, root, _ in found) / total)
+    typical = beyond[max(found, key=itemgetter(0))[2], np.abs(along.km - km).argmin()]
     estimate = polarised_estimate(event, km, lambda phasors: differential_current(phasors, typical), 0.0, spread_km)
     if not route.stop.source_z1:
-        low, high = estimate.interval_km
+        (low, high), lossy_km = estimate.interval_km, km if math.isnan(lossy_km) else lossy_km
         # The resistance is left out: it scales with a far infeed that nobody measured.
-        return replace(estimate, interval_km=(float(np.fmin(low, lossy_km)), float(np.fmax(high, lossy_km))))
+        return replace(estimate, interval_km=(min(low, lossy_km), max(high, lossy_km)))
     at_fault = along.at(km)
     currents = differential_current(at_fault, typical) * loop.conj() / np.vdot(loop, loop)
     return replace(estimate, resistance_ohm=fault_resistance(event.fault_type, at_fault[DURING, V], currents))
 
 
-def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) -> tuple[np.ndarray, np.ndarray]:
-    """Admittances [S] that the far source may have, with their probabilities. The last is the lossy one."""
+def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) -> np.ndarray:
+    """The far end's (V, I) for a unit current out of the line, into each source of `_WEIGHTS` and then a lossy one."""
     route = event.route
     far, near = ((end.source_z0, end.source_z1)[sequence] for end in (route.stop, route.start))
     angle_sigma, size_sigma = STATED_SOURCE if far else UNKNOWN_SOURCE
     if not far:
         if superimposed[I] and (
-            not near or abs(superimposed[V]) > CLEAR_SUPERIMPOSED_VOLTAGE * event.near.sigma[:, V].max()
+            not near or abs(superimposed[V]) > CLEAR_SUPERIMPOSED_VOLTAGE * largest(event.near.sigma[:, V])
         ):
             near = -superimposed[V] / superimposed[I]
         # Neighbouring stations are alike, but only loosely: go halfway from the near source to a typical one.
@@ -137,7 +137,7 @@ def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) ->
         near = near or cmath.rect(typical, TYPICAL_SOURCE_RAD)
         angle = min(max(cmath.phase(near), TYPICAL_SOURCE_RAD - 3 * angle_sigma), math.pi / 2)
         far = cmath.rect(abs(near) ** 0.7 * typical**0.3, (angle + TYPICAL_SOURCE_RAD) / 2)
-    nodes, weights = _NODES, _WEIGHTS
-    sources = far * np.exp(size_sigma * nodes[:, None] + 1j * angle_sigma * nodes)
-    lossy = cmath.rect(abs(far), LOSSY_SOURCE_RAD)
-    return 1 / np.append(sources, lossy), np.append(np.outer(weights, weights) / weights.sum() ** 2, 0)
+    sources = np.full((len(_WEIGHTS) + 1, 2), -1 + 0j)
+    sources[:-1, V] = far * np.exp(size_sigma * _NODES[:, None] + 1j * angle_sigma * _NODES).ravel()
+    sources[-1, V] = cmath.rect(abs(far), LOSSY_SOURCE_RAD)
+    return sources

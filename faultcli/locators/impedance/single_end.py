@@ -16,19 +16,19 @@ from collections.abc import Callable
 import numpy as np
 
 from faultcli.errors import UndeterminedError
-from faultcli.events.phasors import BEFORE, DURING, I, V
+from faultcli.events.phasors import BEFORE, DURING, V
 from faultcli.frozen import frozen
 from faultcli.locators.estimate import Z_95, Estimate
 from faultcli.locators.impedance.phasor_event import PhasorEvent
 from faultcli.locators.impedance.propagation import interval, propagate
 from faultcli.signals.fault_type import loop_weights
-from faultcli.signals.sequences import aerial, to_phases
+from faultcli.signals.sequences import TO_PHASES, aerial, norm
 
-REACH = np.concatenate([np.linspace(-0.3, 1.3, 129), [1.5, 2, 3]])  # of the line: where a root is sought
+REACH = np.append(np.arange(-24, 105) / 80, [1.5, 2, 3])  # of the line: where a root is sought
 # An arc is resistive, and footings and shield wires add a little reactance. One end has no other equation, so this is
 # the usual fault's angle, where the two-ended equations allow for an unusual one.
 USUAL_FAULT_ANGLE_SIGMA_RAD = 0.025
-Polarising = Callable[[np.ndarray], np.ndarray]  # from phasors [..., state, V or I, phase] to a current [...]
+Polarising = Callable[[np.ndarray], np.ndarray]  # from phasors [..., state, V or I, phase] to a current [...], linearly
 
 
 class NoRootError(UndeterminedError):
@@ -45,32 +45,35 @@ class Profile:
     loop: np.ndarray
 
     def at(self, km: float) -> np.ndarray:
-        columns = self.values.reshape(len(self.km), -1).T
-        return np.array([np.interp(km, self.km, column) for column in columns]).reshape(2, 2, 3)
+        k = int(self.km[1:-1].searchsorted(km))
+        share = min(max((km - self.km[k]) / (self.km[k + 1] - self.km[k]), 0), 1)
+        return (1 - share) * self.values[k] + share * self.values[k + 1]
 
     def roots(self, polarising: np.ndarray) -> np.ndarray:
         """Where the loop's voltage comes into phase with each polarising current [..., point]; NaN where nowhere."""
-        reactive = (self.values[:, DURING, V] @ self.loop * polarising.conj()).imag
-        crossing = (reactive[..., :-1] > 0) & (reactive[..., 1:] <= 0)
-        first = crossing.argmax(axis=-1)
-        before, after = (np.take_along_axis(reactive, first[..., None] + k, -1)[..., 0] for k in (0, 1))
-        share = before / np.where(before > after, before - after, 1)
-        return np.where(crossing.any(axis=-1), self.km[first] + share * np.diff(self.km)[first], np.nan)
+        reactive = (self.values[:, DURING, V].dot(self.loop) * polarising.conj()).imag.reshape(-1, len(self.km))
+        leads, km, roots = reactive > 0, self.km.tolist(), []
+        for row, k in enumerate((leads[:, :-1] > leads[:, 1:]).argmax(axis=1).tolist()):
+            before, after = reactive.item(row, k), reactive.item(row, k + 1)
+            roots.append(km[k] + before / (before - after) * (km[k + 1] - km[k]) if before > 0 >= after else math.nan)
+        return np.array(roots).reshape(polarising.shape[:-1])
 
 
 def profile(event: PhasorEvent) -> Profile:
     route, sequences = event.route, event.near.sequences
-    km = np.array(sorted({*(REACH * route.length_km).tolist(), *route.edges_km.tolist()}))  # np.unique imports slowly
-    propagated = np.stack(route.propagate(sequences[:, V], sequences[:, I], km), axis=1)
-    return Profile(km, to_phases(propagated.transpose(3, 0, 1, 2)), loop_weights(event.fault_type))
+    km = REACH * route.length_km
+    if len(route.sections) > 1:
+        km = np.array(sorted({*km.tolist(), *route.edges_km.tolist()}))  # np.unique imports slowly
+    by_term = sequences.transpose(1, 2, 0)[..., None] * TO_PHASES[:, None]  # [V or I, sequence, state, phase]
+    values = route.transfer(km).reshape(2, 6, -1).transpose(0, 2, 1) @ by_term.reshape(6, 6)
+    return Profile(km, values.reshape(2, -1, 2, 3).transpose(1, 2, 0, 3), loop_weights(event.fault_type))
 
 
 def superimposed_loop(phasors: np.ndarray, loop: np.ndarray) -> np.ndarray:
     """The loop's superimposed quantities [..., V or I], with the zero sequence replaced by the other two."""
     weights = aerial(loop)
-    return (phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]) @ (
-        weights * np.vdot(loop, loop) / np.vdot(weights, weights)
-    )
+    change = phasors[..., DURING, :, :] - phasors[..., BEFORE, :, :]
+    return change.reshape(-1, 3).dot(weights * (norm(loop) / norm(weights)) ** 2).reshape(change.shape[:-1])
 
 
 def polarised_estimate(
@@ -81,18 +84,17 @@ def polarised_estimate(
         raise NoRootError
     route, loop = event.route, loop_weights(event.fault_type)
     propagated = propagate(route.up_to(km), event.near, km)
-
-    def power(phasors: np.ndarray) -> np.ndarray:
-        return phasors[..., DURING, V, :] @ loop * polarising(phasors).conj()
-
-    small = 1e-3
-    at_root = complex(power(propagated.values))
-    sensitivities = np.concatenate([propagated.own_errors, propagated.line_errors, [propagated.slope]])
-    effects = (power(propagated.values + small * sensitivities) - at_root).imag / small
+    # The voltage and the polarising current are both linear in the phasors, so each row gives its change in them.
+    rows = np.concatenate(
+        [propagated.values[None], propagated.slope[None], propagated.line_errors, propagated.own_errors]
+    )
+    volts, amperes = rows[:, DURING, V].dot(loop), polarising(rows).conj()
+    at_root = volts.item(0) * amperes.item(0)
+    _, slope, *effects = (volts * amperes.item(0) + amperes * volts.item(0)).imag.tolist()
     angle_error = math.hypot(angle_sigma_rad, event.infeed_sigma_rad, USUAL_FAULT_ANGLE_SIGMA_RAD) * abs(at_root)
-    sigma_km = math.hypot(*effects[:-1].tolist(), angle_error) / (abs(effects[-1]) + 1e-30)
+    sigma_km = math.hypot(*effects, angle_error) / (abs(slope) + 1e-30)
     low, high = interval(route, km, math.hypot(sigma_km, spread_km))
     # The distance is an impedance over the line's. A line that has a fifth less puts the fault a quarter further.
-    shortfall = Z_95 * float(np.linalg.norm(effects[-1 - len(propagated.line_errors) : -1])) * math.sqrt(2)
-    share = min(shortfall / (abs(effects[-1]) * max(km, 1e-3) + 1e-30), 0.5)
+    shortfall = Z_95 * math.hypot(*effects[: len(propagated.line_errors)]) * math.sqrt(2)
+    share = min(shortfall / (abs(slope) * max(km, 1e-3) + 1e-30), 0.5)
     return Estimate(km, (low, high + max(km, 0.0) * share**2 / (1 - share)))
