@@ -15,6 +15,7 @@ from faultcli.records.reader import ARCHIVE_SUFFIXES
 
 LINE_FILE, NETWORK_FILE = "line.toml", "network.toml"
 _RECORD_SUFFIXES = (".cfg", ".cff", ".cev", ".csv", *ARCHIVE_SUFFIXES)
+_WORD = re.compile(r"[^\W_]+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,13 +81,13 @@ def find_records(roots: Sequence[Path], outside: Outside, problems: list[tuple[s
 
 
 def words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", text.casefold())
+    return _WORD.findall(text.casefold())
 
 
 def _file_in(folder: str, name: str) -> str | None:
     """Also under the spellings that a file from Windows may have."""
     paths = (os.path.join(folder, spelling) for spelling in (name, name.capitalize(), name.upper()))
-    return next(filter(os.path.isfile, paths), None)
+    return next((path for path in paths if os.access(path, os.F_OK) and os.path.isfile(path)), None)
 
 
 def _record_names(names: list[str]) -> list[str]:

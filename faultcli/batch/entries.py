@@ -12,7 +12,7 @@ from faultcli.errors import FaultcliError
 from faultcli.events.recording import is_wave_rate
 from faultcli.grid.line import Line
 from faultcli.grid.stations import same_station
-from faultcli.records.reader import read_heading
+from faultcli.records.heading import read_heading
 
 RESULTS_HEADER = b"records,status,"  # of batch's own CSV output, which is no record
 

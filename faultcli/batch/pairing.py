@@ -136,7 +136,7 @@ def _twins(entries: list[Entry], paired: set[int]) -> list[_Link]:
             if may_share_end and (gap_s < DRIFT_S or _agree(one, other)) and not _is_filed_twice(one, other):
                 gaps_s[min(a, b), max(a, b)] = gap_s
     twins: list[_Link] = []
-    for within_s in (ONE_DAY_S, DRIFT_S, SAME_TIME_S):
+    for within_s in (ONE_DAY_S, DRIFT_S, SAME_TIME_S) if gaps_s else ():
         near = [pair for pair, gap_s in gaps_s.items() if gap_s <= within_s]
         few = {k for member in _connected(len(entries), near) if len(member) <= MOST_RECORDERS for k in member}
         twins += [pair for pair in near if pair[0] in few]
@@ -180,6 +180,8 @@ def _link_ends(entries: list[Entry]) -> list[_Link]:
     found = [{entry.end} for entry in entries]  # the ends that each record's event has so far
     links: list[_Link] = []
     for rule in _PAIRING:
+        if all(by_end.keys() <= ends for ends in found):
+            break
         new = []
         for one, other in combinations(by_end, 2):
             left = [k for k in by_end[one] if other not in found[k]]
@@ -334,6 +336,8 @@ def _tasks(sides: list[Side], links: list[_Link], twins: list[_Link]) -> Iterato
 
 def _groups(sides: list[Side], links: list[_Link]) -> list[tuple[int, ...]] | None:
     """Every set of linked sides that has no end twice. None if there are too many to try."""
+    if len(links) < 2:
+        return list(links)
     groups: list[tuple[int, ...]] = []
     level: list[tuple[int, ...]] = list(links)
     while level:

@@ -58,7 +58,7 @@ def list_circuits(record: Record) -> list[Circuit]:
     """Circuits in the record's order, by their names and, where those say nothing, by their waveforms."""
     triples = find_triples(record.analog)
     triples += _balanced_triples(record, {index for triple in triples for index in triple.indexes})
-    triples = [triple for triple in triples if all(record.analog[index].extremes() for index in triple.indexes)]
+    triples = [triple for triple in triples if all(record.analog[index].has_samples for index in triple.indexes)]
     voltages = [triple for triple in triples if triple.quantity == "voltage"]
     if len(voltages) > 1:
         swings = [swing(record, triple) for triple in voltages]
@@ -210,7 +210,7 @@ def _balanced_triples(record: Record, taken: set[int]) -> list[Triple]:
     found = []
     for first in range(len(record.analog) - 2):
         indexes = (first, first + 1, first + 2)
-        if not taken.isdisjoint(indexes):
+        if first in taken or not taken.isdisjoint(indexes):
             continue
         quantity, *others = (quantity_of(record.analog[index]) for index in indexes)
         if quantity is None or others != [quantity] * 2:

@@ -13,17 +13,17 @@ from faultcli.errors import InputError, OutputError, UsageError
 def read_bytes(path: Path, limit: int) -> bytes:
     """The whole file, refused before reading when it is larger than `limit` bytes."""
     try:
-        size = path.stat().st_size
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder; name a file in it")
-        if size > limit:
+        size = os.stat(path).st_size
+        if size > limit and not path.is_dir():
             raise InputError(f"{path}: {size / 2**20:,.0f} MiB is over the limit of {limit / 2**20:,.0f} MiB")
-        with path.open("rb") as file:
-            # A pipe reports no size, so the limit has to bound the read as well.
+        # A pipe reports no size, so the limit has to bound the read as well.
+        with open(path, "rb", buffering=0 if size else -1) as file:
             return file.read() if size else file.read(min(limit, 2**26))
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError) as error:
+        if os.path.isdir(path):
+            raise InputError(f"{path}: is a folder; name a file in it") from None
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
 
 

@@ -1,6 +1,5 @@
 """Results as plain data, ready for JSON."""
 
-import dataclasses
 import math
 from typing import Any
 
@@ -21,6 +20,7 @@ _DECIMALS = {
     "correlation": 4,
     "size": 4,
 }
+_AS_THEY_ARE = frozenset({str, int, bool, type(None)})
 
 
 def to_dict(result: object) -> dict[str, Any]:
@@ -30,17 +30,18 @@ def to_dict(result: object) -> dict[str, Any]:
 
 def plain(value: Any, key: str = "") -> Any:
     """Dataclasses as dictionaries, tuples as lists, and None for a number that is not finite."""
+    if type(value) in _AS_THEY_ARE:
+        return value
     if isinstance(value, float):
+        if not math.isfinite(value):
+            return None
         decimals = _DECIMALS.get(key.rpartition("_")[2])
-        return (
-            None
-            if not math.isfinite(value)
-            else float(value if decimals is None else round(float(value), decimals) + 0.0)
-        )
-    if isinstance(value, tuple | list):
-        return [plain(item, key) for item in value]
+        return float(value) if decimals is None else round(float(value), decimals) + 0.0
+    if isinstance(value, (tuple, list)):
+        return [item if type(item) in _AS_THEY_ARE else plain(item, key) for item in value]
     if isinstance(value, dict):
         return {name: plain(item, name) for name, item in value.items()}
-    if dataclasses.is_dataclass(value):
-        return {name: plain(item, name) for name, item in vars(value).items() if not name.startswith("_")}
+    if hasattr(value, "__dataclass_fields__"):
+        fields = vars(value).items()
+        return {k: item if type(item) in _AS_THEY_ARE else plain(item, k) for k, item in fields if k[0] != "_"}
     return value

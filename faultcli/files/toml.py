@@ -108,6 +108,8 @@ def toml_value(value: object) -> str:
 
 def _require_modest(text: str, path: Path) -> None:
     """Refuse what would swamp the parser, whose memory grows with the square of a key's parts."""
+    if len(text) <= MAX_TABLES and all(line.count(".") < MAX_DEPTH for line in text.split("\n")):
+        return  # too short for any limit
     bare = _STRING_OR_COMMENT.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
     bare = bare.replace(" ", "").replace("\t", "")
     if long := re.search(rf"(?<![\w.-])(?:[\w-]++\.){{{MAX_DEPTH}}}", bare):
@@ -125,10 +127,10 @@ def _require_modest(text: str, path: Path) -> None:
 def _require_shallow(data: dict[str, Any], path: Path) -> None:
     level: list[Any] = [data]
     for _ in range(MAX_DEPTH + 1):
-        items = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
-        level = [item for item in items if isinstance(item, dict | list)]
-    if level:
-        raise InputError(f"{path}: its tables and lists nest over the limit of {MAX_DEPTH} deep; flatten them")
+        items = [item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer)]
+        if not (level := [item for item in items if isinstance(item, (dict, list))]):
+            return
+    raise InputError(f"{path}: its tables and lists nest over the limit of {MAX_DEPTH} deep; flatten them")
 
 
 def _with_ratios(value: Any, where: str) -> Any:

@@ -6,10 +6,12 @@ import io
 import lzma
 import zipfile
 import zlib
-from pathlib import PurePosixPath
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from faultcli.errors import InputError
+from faultcli.records.comtrade.reader import leading_cfg
 from faultcli.records.limits import FREE_INFLATION_BYTES, MAX_DATA_BYTES, MAX_INFLATION, MAX_TEXT_BYTES
 from faultcli.records.sizing import require_modest_data
 
@@ -36,6 +38,18 @@ def unzip_record(data: bytes, source: str, encoding: str | None = None) -> dict[
             return files
     except _DAMAGE as error:
         raise InputError(f"{source}: is not a readable zip archive: {error}") from None
+
+
+def unzip_cfg(path: Path) -> bytes | None:
+    """The CFG of the archive's one record, with none of its samples inflated. None if there is no sound one."""
+    with suppress(InputError, *_DAMAGE), zipfile.ZipFile(path) as archive:
+        members = _record_members(archive, str(path))
+        if ".cfg" in members:
+            return _read(archive, members[".cfg"], str(path))
+        if ".cff" in members:
+            with _open(archive, members[".cff"]) as file:
+                return leading_cfg(file)
+    return None
 
 
 def _record_members(archive: zipfile.ZipFile, source: str) -> dict[str, zipfile.ZipInfo]:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 NS_PER_S = 10**9
 NS_PER_DAY = 86_400 * NS_PER_S
@@ -10,8 +11,10 @@ _WIDEST_ZONE_GAP_NS = 26 * 3600 * NS_PER_S
 _EPOCH = datetime(1970, 1, 1)
 _LAST_CENTURY_FROM = 70  # two-digit years: 70 to 99 are 19xx
 _YEARS = range(1900, 2200)
+_TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-9]{1,2}):([0-9]{1,2})(?:[.,:]([0-9]*))?")
 
 
+@lru_cache(maxsize=4)  # a file gives one date several times
 def parse_date(text: str, month_first: bool) -> int | None:
     """Midnight of a date in the given order (or year first), or None when there is no such day."""
     found = re.fullmatch(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})", text.replace(" ", ""))
@@ -30,11 +33,13 @@ def parse_date(text: str, month_first: bool) -> int | None:
 
 
 def parse_time_of_day(text: str) -> int | None:
-    found = re.fullmatch(r"([0-9]{1,2}):([0-9]{1,2}):([0-9]{1,2})(?:[.,:]([0-9]*))?", text.replace(" ", ""))
-    if not found or int(found[1]) > 24 or int(found[2]) > 59 or int(found[3]) > 60:
+    found = _TIME_OF_DAY.fullmatch(text.replace(" ", ""))
+    if not found:
         return None
-    seconds = 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3])
-    return seconds * NS_PER_S + int((found[4] or "").ljust(9, "0")[:9])
+    hours, minutes, seconds = map(int, found.group(1, 2, 3))
+    if hours > 24 or minutes > 59 or seconds > 60:
+        return None
+    return (3600 * hours + 60 * minutes + seconds) * NS_PER_S + int((found[4] or "").ljust(9, "0")[:9])
 
 
 def parse_iso(text: str) -> int | None:
@@ -58,8 +63,9 @@ def split_time_zones(gap_ns: int) -> tuple[float, float]:
     return (gap_ns - zones * _ZONE_STEP_NS) / NS_PER_S, zones * _ZONE_STEP_NS / NS_PER_S
 
 
-def format_instant(ns: int, pattern: str = "%Y-%m-%dT%H:%M:%S", digits: int | None = None) -> str:
-    """The instant with six decimals, or nine when it needs them."""
+def format_instant(ns: int, pattern: str | None = None, digits: int | None = None) -> str:
+    """The instant, by default as ISO 8601 has it, with six decimals, or nine when it needs them."""
     seconds, fraction = divmod(ns, NS_PER_S)
     digits = digits or (9 if fraction % 1000 else 6)
-    return f"{_EPOCH + timedelta(seconds=seconds):{pattern}}.{f'{fraction:09d}'[:digits]}"
+    whole = _EPOCH + timedelta(0, seconds)
+    return f"{whole.strftime(pattern) if pattern else whole.isoformat()}.{f'{fraction:09d}'[:digits]}"

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from functools import lru_cache
+from typing import NamedTuple
 
 from faultcli.frozen import frozen, replace
 from faultcli.records.record import Channel
@@ -42,6 +43,16 @@ _PSCAD_ARRAY = re.compile(r"(?i)([vuei])(\w*):([123])( .*)?")  # Vs:1 is the fir
 _NEARBY = 4  # channels of one circuit lie this close, even where voltages and currents alternate
 
 
+class _Label(NamedTuple):
+    """A channel without its samples."""
+
+    name: str
+    unit: str
+    phase: str
+    circuit: str
+    is_envelope: bool
+
+
 @frozen
 class Triple:
     """Three channels that are phases A, B and C of one quantity."""
@@ -71,11 +82,12 @@ def _conventional(name: str) -> str:
     return name
 
 
+@lru_cache(maxsize=1024)
 def is_line_to_line(name: str) -> bool:
     return bool(_LINE_TO_LINE.search(plain_name(name)))
 
 
-def quantity_of(channel: Channel) -> Quantity | None:
+def quantity_of(channel: Channel | _Label) -> Quantity | None:
     """By the unit, unless the name is unmistakable: some recorders give every channel the same unit."""
     name = plain_name(_conventional(channel.name))
     if channel.is_envelope or _DERIVED.search(name) or is_line_to_line(name):
@@ -102,6 +114,11 @@ def residual_label(channel: Channel) -> str | None:
 
 def find_triples(channels: tuple[Channel, ...]) -> list[Triple]:
     """Three-phase sets in the record's order: first by names that differ only in the phase, then by position."""
+    return list(_triples(tuple([_Label(c.name, c.unit, c.phase, c.circuit, c.is_envelope) for c in channels])))
+
+
+@lru_cache(maxsize=64)  # a recorder labels all its records alike
+def _triples(channels: tuple[_Label, ...]) -> list[Triple]:
     quantities = {index: quantity for index, channel in enumerate(channels) if (quantity := quantity_of(channel))}
     names = {index: plain_name(_conventional(channels[index].name)) for index in quantities}
     marks = {index: _phase_marks(name) for index, name in names.items()}
@@ -156,7 +173,7 @@ def _by_position(quantities: dict[int, Quantity], letters: dict[int, str]) -> li
     return sets
 
 
-def _triple(channels: tuple[Channel, ...], quantity: Quantity, indexes: tuple[int, ...]) -> Triple:
+def _triple(channels: tuple[_Label, ...], quantity: Quantity, indexes: tuple[int, ...]) -> Triple:
     first = channels[indexes[0]]
     written = _conventional(first.name)
     name = plain_name(written)
@@ -166,7 +183,7 @@ def _triple(channels: tuple[Channel, ...], quantity: Quantity, indexes: tuple[in
     return Triple(quantity, indexes, label or first.circuit, measured=not computed)
 
 
-def _mark_start(mark: re.Match[str], quantity: Quantity, channels: tuple[Channel, ...]) -> int:
+def _mark_start(mark: re.Match[str], quantity: Quantity, channels: tuple[_Label, ...]) -> int:
     """Where a phase's mark begins, with the quantity's letter of "I L1". Beside a "Line II", it is a numeral."""
     letters = "I" if quantity == "current" else "UV"
     letter = re.search(rf"(?<![A-Z0-9])[{letters}] L$", mark.string[: mark.start() + 1])

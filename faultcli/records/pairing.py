@@ -15,7 +15,7 @@ def voltages_for(currents: Triple, voltages: list[Triple]) -> Triple | None:
         shared = _shared_length(currents.label, candidate.label)
         return candidate.measured == currents.measured, shared, gap <= _ADJACENT, -candidate.indexes[0]
 
-    return max(voltages, key=rank, default=None)
+    return voltages[0] if len(voltages) == 1 else max(voltages, key=rank, default=None)
 
 
 def _shared_length(one: str, other: str) -> int:

@@ -1,14 +1,12 @@
 """Opening a record by its path, whatever its format."""
 
+import os
 from pathlib import Path
 
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
-from faultcli.files.text import decode
-from faultcli.frozen import frozen, replace
+from faultcli.frozen import replace
 from faultcli.records.cev.reader import read_cev
-from faultcli.records.clock import NS_PER_S
-from faultcli.records.comtrade.cfg import Config, parse_cfg
 from faultcli.records.comtrade.reader import read_cff, read_comtrade
 from faultcli.records.limits import MAX_TEXT_BYTES
 from faultcli.records.record import Record
@@ -16,7 +14,6 @@ from faultcli.records.sizing import read_data
 
 ARCHIVE_SUFFIXES = (".zip", ".zic")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
-_LATEST_TRIGGER_NS = 600 * NS_PER_S  # after the start; some recorders write a trigger of 1970
 
 
 def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float | None = None) -> Record:
@@ -58,31 +55,8 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
     return replace(record, files=(path,))
 
 
-@frozen
-class Heading:
-    station: str
-    time_ns: int | None  # of the trigger, in UTC if the zone is stated; None without a real date
-    rate_hz: float
-
-
-def read_heading(path: Path, *, encoding: str | None = None, rate_hz: float | None = None) -> Heading:
-    """Where, when and how fast a record was taken. Of a CFG and DAT pair, only the CFG is read."""
-    head: Config | Record
-    if path.suffix.lower() == ".cfg":
-        head = parse_cfg(
-            decode(read_bytes(path, MAX_TEXT_BYTES), str(path), encoding)[0], str(path), with_channels=False
-        )
-    else:
-        head = read_record(path, encoding=encoding, rate_hz=rate_hz)
-    has_trigger = head.trigger_ns is not None and 0 <= head.trigger_ns - head.start_ns < _LATEST_TRIGGER_NS
-    time_ns = (head.trigger_ns if has_trigger and head.trigger_ns else head.start_ns) - (
-        head.utc_offset_s or 0
-    ) * NS_PER_S
-    return Heading(head.station, time_ns if head.has_date else None, max((rate for rate, _ in head.rates), default=0.0))
-
-
 def _read_pair(path: Path, encoding: str | None) -> Record:
-    if not path.is_file():
+    if not os.path.isfile(path):
         read_bytes(path, 0)  # raises with the cause
     cfg, dat, hdr = (_sibling(path, suffix) for suffix in (".cfg", ".dat", ".hdr"))
     if cfg is None or dat is None:
@@ -99,10 +73,11 @@ def _read_pair(path: Path, encoding: str | None) -> Record:
 
 def _sibling(path: Path, suffix: str) -> Path | None:
     """The file of the same record with another extension, in any case."""
-    if path.suffix.lower() == suffix:
+    stem, own = str(path)[:-4], str(path)[-4:]
+    if own.lower() == suffix:
         return path
     for spelling in (suffix, suffix.upper(), suffix.title()):
-        if path.with_suffix(spelling).exists():
+        if os.access(stem + spelling, os.F_OK):
             return path.with_suffix(spelling)
     if suffix == ".hdr":  # most records have none, and listing a large folder for each would be slow
         return None

@@ -32,13 +32,18 @@ class Channel:
     heading: str = ""  # of its column, where a label gives it another name. A line file may use either
     is_envelope: bool = False  # it holds the least or the greatest values of another channel
 
-    def values(self) -> np.ndarray:
-        """a·x + b in the channel's own unit, and NaN where a sample is missing."""
-        values = np.multiply(self.stored, self.gain, dtype=np.float64)
-        values += self.offset
+    def values(self, factor: float = 1.0) -> np.ndarray:
+        """a·x + b in the channel's own unit, times a factor, and NaN where a sample is missing."""
+        values = self.stored.astype(np.float64)
+        values *= self.gain * factor
+        values += self.offset * factor
         if self.missing is not None:
             values[self.missing] = np.nan
         return values
+
+    @property
+    def has_samples(self) -> bool:
+        return len(self.stored) > 0 and (self.missing is None or not self.missing.all())
 
     def extremes(self) -> tuple[float, float] | None:
         """Least and greatest value, or None when every sample is missing."""

@@ -53,8 +53,7 @@ def segments(record: Record, inputs: list[Input]) -> tuple[list[Segment], list[N
         for span, (rate, count, _) in zip(spans, grids, strict=True)
     ]
     for row, sign, channel, item in terms:
-        values = channel.values()
-        values *= sign * to_primary(channel, item.quantity, item.ratio)
+        values = channel.values(sign * to_primary(channel, item.quantity, item.ratio))
         if channel.missing is not None and spans:
             present = np.flatnonzero(~channel.missing)
             values[channel.missing] = interpolate(present, values[present], np.flatnonzero(channel.missing))

@@ -1,5 +1,6 @@
 """Judging a large file against the limits as it streams past, before any memory is taken for it."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -20,10 +21,9 @@ _BLOCK_BYTES = 2**20
 
 def read_data(path: Path, encoding: str | None, cfg: bytes = b"") -> bytes:
     """A file of samples, or an archive of one, if it is within the limits."""
-    kind = path.suffix.lower()
     with suppress(OSError, ValueError):  # reading it gives the cause
-        size = path.stat().st_size
-        if kind in _SAMPLE_FILES and 0 < size <= limits.MAX_DATA_BYTES:
+        size = os.stat(path).st_size
+        if limits.MAX_SAMPLES < size <= limits.MAX_DATA_BYTES and (kind := path.suffix.lower()) in _SAMPLE_FILES:
             with path.open("rb") as file:
                 require_modest_data(file, size, kind, cfg, str(path), encoding)
     return read_bytes(path, limits.MAX_DATA_BYTES)

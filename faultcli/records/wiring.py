@@ -19,7 +19,7 @@ class Wiring:
 
 
 def single_channels(indexes: tuple[int, ...]) -> tuple[Signal, ...]:
-    return tuple(((1, index),) for index in indexes)
+    return tuple([((1, index),) for index in indexes])
 
 
 def resolve(record: Record, name: str | int, key: str) -> Signal:

@@ -4,8 +4,8 @@ import numpy as np
 
 from faultcli.frozen import frozen
 
-_MOST_ROUNDS = 3  # of estimating the noise
-_SETTLED = 0.0
+_ROUNDS = 3  # of estimating the noise; it settles within two
+_LARGEST_BLOCK = 36  # rows that `inv` takes as quickly as their halves
 _FREE = 1e-12  # the prior weight of an unknown that has no prior
 
 
@@ -33,23 +33,26 @@ def fit_with_noise(
     """
     prior, variances, count = np.ones(len(rows) - 1), start, np.bincount(groups, minlength=len(least))
     prior[:free] = _FREE
-    for _ in range(_MOST_ROUNDS):
-        weighted = rows / np.sqrt(oversampling * variances[groups])
-        normal = weighted[1:] @ weighted[1:].T
+    for _ in range(_ROUNDS):
+        weighted = rows * (1 / np.sqrt(oversampling * variances)).take(groups)
+        normal = weighted[1:].dot(weighted[1:].T)
         normal.ravel()[:: len(normal) + 1] += prior
-        covariance = _inverse(normal)
-        gain = covariance @ weighted[1:]
-        solution = -(gain @ weighted[0])
-        squares = np.bincount(groups, (rows[0] + solution @ rows[1:]) ** 2, len(least))
-        used = np.bincount(groups, np.einsum("ik,ik->k", gain, weighted[1:]), len(least))
-        assumed, variances = (
-            variances,
-            np.maximum(least, squares / np.maximum(count - oversampling * used, oversampling)),
-        )
-        if np.abs(np.log(variances / assumed)).max() < _SETTLED:
-            break
-    return NoisyFit(solution, covariance, variances, free)
+        root = _triangular_inverse(np.linalg.cholesky(normal))  # the covariance is rootᵀ·root
+        whitened = weighted[1:].T.dot(root.T)
+        solution = -weighted[0].dot(whitened).dot(root)
+        squares = np.bincount(groups, np.square(rows[0] + solution.dot(rows[1:])), len(least))
+        used = np.bincount(groups, np.vecdot(whitened, whitened), len(least))
+        variances = np.maximum(least, squares / np.maximum(count - oversampling * used, oversampling))
+    return NoisyFit(solution, root.T.dot(root), variances, free)
 
 
-def _inverse(matrix: np.ndarray) -> np.ndarray:
-    return np.linalg.inv(matrix)
+def _triangular_inverse(lower: np.ndarray) -> np.ndarray:
+    """By halves, which takes a quarter of the time of `inv`. scipy has this, but is slow to import."""
+    half = len(lower) // 2
+    if len(lower) <= _LARGEST_BLOCK:
+        return np.linalg.inv(lower)
+    inverse = np.zeros(lower.shape)
+    inverse[:half, :half] = first = _triangular_inverse(lower[:half, :half])
+    inverse[half:, half:] = second = _triangular_inverse(lower[half:, half:])
+    inverse[half:, :half] = -second.dot(lower[half:, :half].dot(first))
+    return inverse

@@ -34,7 +34,6 @@ def test_noise_never_falls_below_the_least():
 def test_repeated_equations_add_nothing_when_they_count_as_oversampling():
     once, repeated = fit(5 + 3 * SCATTER), fit(np.repeat(5 + 3 * SCATTER, 4), oversampling=4)
     assert repeated.covariance == pytest.approx(once.covariance)
-    assert repeated.deviance == pytest.approx(once.deviance)
 
 
 def test_error_that_looks_like_the_unknown_adds_its_variance():
@@ -49,5 +48,8 @@ def test_error_that_the_data_shows_is_measured_in_its_standard_deviations():
     assert found.residual == pytest.approx(2, abs=1e-3)
 
 
-def test_twice_the_scatter_costs_its_likelihood():
-    assert fit(2 * SCATTER).deviance - fit(SCATTER).deviance == pytest.approx(99 * np.log(4))
+def test_many_errors_give_the_covariance_of_the_normal_equations():
+    errors = np.random.default_rng(0).normal(size=(90, 100))
+    design = np.vstack([-np.ones(100), errors])
+    expected = np.linalg.inv(design @ design.T + np.diag([0] + [1] * 90))
+    assert fit(np.zeros(100), *errors, least=1).covariance == pytest.approx(expected, abs=1e-9)

@@ -1,8 +1,8 @@
 """The COMTRADE configuration file, as makers write it.
 
 Each line is checked and put in standard form here, so that an error can name its line and field. The `comtrade`
-package then reads the channel and rate tables. Dates and the time multiplier are read here, because it drops
-nanoseconds and skips the multiplier under revisions that it does not know.
+package then reads the channel tables. The rest is read here, because it drops nanoseconds and skips the time
+multiplier under revisions that it does not know.
 """
 
 import math
@@ -32,6 +32,9 @@ _NUMBER_FIELDS = (
 )
 _LARGEST_NUMBER = 1e39  # just past float32, whose limits some makers give as a channel's range
 _RATES_HZ = (1e-6, 1e12)
+_YEAR = re.compile(r"199[0-9]|20[0-4][0-9]")
+_COUNT = re.compile(r"([0-9]{1,12})\s*([AD])")
+_WHOLE_SECONDS = re.compile(r"^[0-9]*:[0-9]*:[0-9]*[.:]?")
 
 
 @frozen
@@ -64,19 +67,22 @@ class _Lines:
 
     def __init__(self, text: str, source: str) -> None:
         lines = split_lines(text.replace("\x1a", "").replace("\x00", ""))
-        self._rest = [(number, line) for number, line in enumerate(lines, 1) if line.strip()][::-1]
+        self._rest = [item for item in enumerate(map(str.strip, lines), 1) if item[1]][::-1]
         self.source = source
         self.number = 0
         self.warnings: dict[str, Notice] = {}
 
     def peek(self, ahead: int = 0) -> str:
-        return self._rest[-1 - ahead][1].strip() if ahead < len(self._rest) else ""
+        return self._rest[-1 - ahead][1] if ahead < len(self._rest) else ""
 
     def take(self, what: str) -> list[str]:
         if not self._rest:
             raise InputError(f"{self.source}: ends after line {self.number}, where {what} should follow")
         self.number, line = self._rest.pop()
-        return [field.strip() for field in line.split(",")]
+        return list(map(str.strip, line.split(",")))
+
+    def skip(self, count: int) -> None:
+        del self._rest[max(1, len(self._rest) - count) :]
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.source}: line {self.number}: {problem}")
@@ -96,18 +102,9 @@ def parse_cfg(text: str, source: str, with_channels: bool = True) -> Config:
     lines = _Lines(text, source)
     station, device, revision = _identity(lines)
     analog_count, digital_count = _counts(lines)
-    if not with_channels:
-        for _ in range(analog_count + digital_count):
-            lines.take("a channel")
-        analog_count = digital_count = 0
-    cleaned = [",,1999", f"{analog_count + digital_count},{analog_count}A,{digital_count}D"]
-    cleaned += [_analog_line(lines, number) for number in range(1, analog_count + 1)]
-    cleaned += [_digital_line(lines, number) for number in range(1, digital_count + 1)]
-    frequency = _frequency(lines)
-    rates = _rate_lines(lines)
-    tables = comtrade.Cfg(ignore_warnings=True)
-    tables.read("\n".join([*cleaned, "0", str(len(rates)), *rates, "", "", "ASCII", "1"]))
-
+    analog, digital = _channels(lines, analog_count, digital_count) if with_channels else ([], [])
+    lines.skip(0 if with_channels else analog_count + digital_count)
+    frequency, rates = _frequency(lines), _rates(lines)
     start_ns, has_date, decimals, trigger_ns = _instants(lines, month_first=revision < 1997)
     data_type = lines.take("the data file type")[0].upper().replace(" ", "")
     if data_type not in DATA_TYPES:
@@ -122,11 +119,11 @@ def parse_cfg(text: str, source: str, with_channels: bool = True) -> Config:
         station=station,
         device=device,
         revision=revision,
-        analog=tables.analog_channels,
-        digital_names=tuple(channel.name for channel in tables.status_channels),
-        digital_details=tuple(DigitalDetail(c.ph, c.ccbm, c.y) for c in tables.status_channels),
+        analog=analog,
+        digital_names=tuple([channel.name for channel in digital]),
+        digital_details=tuple([DigitalDetail(c.ph, c.ccbm, c.y) for c in digital]),
         frequency_hz=frequency,
-        rates=[(rate, last) for rate, last in tables.sample_rates],
+        rates=rates,
         start_ns=start_ns,
         trigger_ns=trigger_ns,
         has_date=has_date,
@@ -148,12 +145,19 @@ def _is_number(field: str) -> bool:
         return False
 
 
+def _are_numbers(fields: list[str]) -> bool:
+    try:
+        return sum(map(abs, map(float, fields))) < _LARGEST_NUMBER
+    except ValueError:
+        return False
+
+
 def _identity(lines: _Lines) -> tuple[str, str, int]:
     fields = lines.take("the station's name")
     while len(fields) > 2 and not fields[-1]:
         fields.pop()
     revision = 1991
-    if len(fields) > 2 and re.fullmatch(r"199[0-9]|20[0-4][0-9]", fields[-1]):
+    if len(fields) > 2 and _YEAR.fullmatch(fields[-1]):
         revision = int(fields.pop())
         if revision not in _REVISIONS:
             lines.warn("unknown_revision", f"COMTRADE has no revision {revision}; read by its layout")
@@ -164,7 +168,7 @@ def _identity(lines: _Lines) -> tuple[str, str, int]:
 
 def _counts(lines: _Lines) -> tuple[int, int]:
     fields = lines.take("the channel counts")
-    found = [re.fullmatch(r"([0-9]{1,12})\s*([AD])", field.upper()) for field in fields[1:]]
+    found = [_COUNT.fullmatch(field.upper()) for field in fields[1:]]
     counts = {match[2]: int(match[1]) for match in found if match}
     if not counts:
         raise lines.error(f"expected channel counts such as '8,6A,2D', found {','.join(fields)[:40]!r}")
@@ -181,8 +185,19 @@ def _counts(lines: _Lines) -> tuple[int, int]:
     return analog, digital
 
 
+def _channels(lines: _Lines, analog: int, digital: int) -> tuple[list[Any], list[Any]]:
+    cleaned = [",", f"{analog + digital},{analog}A,{digital}D"]
+    cleaned += [_analog_line(lines, number) for number in range(1, analog + 1)]
+    cleaned += [_digital_line(lines, number) for number in range(1, digital + 1)]
+    tables = comtrade.Cfg(ignore_warnings=True)
+    tables.read("\n".join([*cleaned, "", "0", "0,0", "", "", "ASCII"]))
+    return tables.analog_channels, tables.status_channels
+
+
 def _analog_line(lines: _Lines, number: int) -> str:
     fields = lines.take(f"analog channel {number}")
+    if len(fields) == 13 and fields[12] in ("P", "S") and _are_numbers(fields[5:12]):
+        return ",".join([str(number), *fields[1:]])
     if len(fields) < 7:
         raise lines.error(f"analog channel {number} has {len(fields)} fields, not 10 or 13; check the channel counts")
     surplus = _commas_in_name(fields)
@@ -223,7 +238,9 @@ def _digital_line(lines: _Lines, number: int) -> str:
 
 def _time_codes(line: str) -> tuple[int | None, str]:
     """The offset of the record's times from UTC, and the local code."""
-    time_code, local_code, *_ = (field.strip() for field in f"{line},".split(","))
+    if not line:
+        return None, ""
+    time_code, local_code, *_ = map(str.strip, f"{line},".split(","))
     is_code = local_code.lower() == "x" or clock.parse_utc_offset(local_code) is not None
     return clock.parse_utc_offset(time_code), local_code if is_code else ""
 
@@ -250,31 +267,33 @@ def _frequency(lines: _Lines) -> float | None:
     fields = lines.take("the line frequency")
     if any(fields[2:]):
         raise lines.error("expected the line frequency, found another channel; check the channel counts")
-    frequency = lines.number_in(re.sub(r"(?i)\s*hz$", "", fields[0]) or "0", "the line frequency")
+    frequency = lines.number_in(
+        (fields[0][:-2].rstrip() if fields[0][-2:].lower() == "hz" else fields[0]) or "0", "the line frequency"
+    )
     return frequency if frequency > 0 else None
 
 
-def _rate_lines(lines: _Lines) -> list[str]:
+def _rates(lines: _Lines) -> list[tuple[float, int]]:
     declared = lines.number_in(lines.take("the number of rates")[0], "the number of rates")
     rates = []
-    while "," in lines.peek().strip(",") and not re.search("[/:]", lines.peek()):
+    while "," in (line := lines.peek()).strip(",") and "/" not in line and ":" not in line:
         fields = lines.take("a rate")
         rate = lines.number_in(fields[0] or "0", "the sampling rate")
         last = lines.number_in(fields[1] or "0", "the last sample's number")
         if last < 0 or (rate and not _RATES_HZ[0] <= rate <= _RATES_HZ[1]):
             raise lines.error(f"a rate of {fields[0]} Hz up to sample {fields[1]} is impossible")
-        rates.append(f"{rate if declared else 0.0},{math.floor(last)}")
+        rates.append((rate if declared else 0.0, math.floor(last)))
     if declared and len(rates) != declared:
         lines.warn("cfg_repaired", f"{declared:g} rates are declared and {len(rates)} listed; the list is used")
-    return rates or ["0,0"]
+    return rates or [(0.0, 0)]
 
 
 def _instants(lines: _Lines, month_first: bool) -> tuple[int, bool, int, int | None]:
     """The start, whether its date is real, its decimals, and the trigger."""
     stamps: list[tuple[str, str]] = []
-    while len(stamps) < 2 and lines.peek() and not lines.peek()[0].isalpha():
+    while len(stamps) < 2 and (line := lines.peek()) and not line[0].isalpha():
         day, *time = lines.take("a date")
-        stamps.append((day, ".".join(field for field in time if field)))
+        stamps.append((day, ".".join(filter(None, time))))
     stamps += [("", "")] * (2 - len(stamps))
     days = [clock.parse_date(day, month_first) for day, _ in stamps]
     if days[0] is None:
@@ -289,8 +308,8 @@ def _instants(lines: _Lines, month_first: bool) -> tuple[int, bool, int, int | N
     trigger_day = days[0] if None in days else days[1]
     trigger_ns = None if trigger is None else (trigger_day or 0) + trigger
     # A time that falls on a whole second may be written without a fraction, so the other one may show the precision.
-    decimals = [len(re.sub(r"^[0-9]*:[0-9]*:[0-9]*[.:]?", "", time.replace(" ", ""))) for _, time in stamps]
-    decimals = [count for count, time in zip(decimals, (start, trigger), strict=True) if time is not None]
+    times = [text for (_, text), time in zip(stamps, (start, trigger), strict=True) if time is not None]
+    decimals = [len(_WHOLE_SECONDS.sub("", text.replace(" ", ""))) for text in times]
     if has_date and not any(decimals):
         lines.warn("coarse_time", "the times have no fraction, so the start may be out by up to a second")
     return start_ns, has_date, next(filter(None, decimals), 0), trigger_ns

@@ -1,6 +1,7 @@
 """The COMTRADE data file: rows of sample number, time stamp, analog values and status bits."""
 
 import io
+import math
 import warnings
 
 import numpy as np
@@ -79,8 +80,8 @@ def _rates_give_counts(config: Config, stored: int) -> bool:
 
 
 def _usable(stamps: np.ndarray) -> bool:
-    ends = stamps[[0, len(stamps) // 2, -1]]
-    return bool(np.isfinite(ends).all() and (ends != _NO_STAMP).all() and (len(stamps) == 1 or np.ptp(ends) > 0))
+    ends = [stamps.item(0), stamps.item(len(stamps) // 2), stamps.item(-1)]
+    return all(map(math.isfinite, ends)) and _NO_STAMP not in ends and (len(stamps) == 1 or max(ends) > min(ends))
 
 
 def binary_row(config: Config) -> np.dtype:
@@ -100,7 +101,9 @@ def _binary_rows(data: bytes | memoryview, config: Config, source: str) -> Rows:
         notices = (Notice("partial_row", f"{source}: ends inside a row; its last {spare} bytes are left out"),)
     if config.bare_rows:
         return Rows(None, None, rows["analog"], rows["digital"], notices)
-    damaged = None
+    numbers, damaged = rows["number"], None
+    if count > 1 and numbers[-1] and not np.count_nonzero(numbers[1:] - numbers[:-1] - 1):  # all is in order
+        return Rows(numbers, rows["stamp"], rows["analog"], rows["digital"], notices)
     if aligned := realign(data, row, _declared(config), source):
         rows, damaged, notices = aligned.rows, aligned.damaged, (aligned.warning,)
         data = rows.tobytes()

@@ -9,6 +9,8 @@ _NEARBY = 7  # bends whose median is a waveform's roughness; one sharp step make
 
 def missing_samples(stored: np.ndarray, data_type: str, revision: int, low: float, high: float) -> np.ndarray | None:
     """A mask of missing samples, or None. `low` and `high` are the range that the channel declares."""
+    if data_type == "BINARY" and revision >= 1997 and stored[stored.argmin()] != -(2**15):
+        return None  # the usual case, in one pass
     mask = np.zeros(len(stored), bool) if stored.dtype.kind == "i" else ~(np.abs(stored) < _FLOAT_MARKER)
     if data_type == "ASCII":
         marker = 999_999 if revision < 1997 else 99_999

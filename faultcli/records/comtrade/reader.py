@@ -1,6 +1,8 @@
 """COMTRADE records, from a CFG and its DAT or from one CFF."""
 
 import re
+from itertools import islice
+from typing import IO
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from faultcli.records.record import Channel, Record
 from faultcli.records.timebase import build_timebase
 
 CFF_HEAD_BYTES = 3 * MAX_TEXT_BYTES  # the CFG, INF and HDR before the samples
+_FIRST_BLOCK_BYTES = 2**18  # the lines of several thousand channels
 _GAP = rb"(?:[ \t:]|\xc2?\xa0)*"  # with no-break spaces
 _CFF_MARKER = re.compile(
     rb"(?i)(?<![^\r\n])(?:\xef\xbb\xbf)?%b-+%bfile%btype%b(CFG|INF|HDR|DAT)\b([^\r\n]*)(?:\r\n|\r|\n)" % ((_GAP,) * 4)
@@ -87,6 +90,15 @@ def split_cff(data: bytes, source: str) -> tuple[bytes, bytes, memoryview]:
     if size and not bytes(dat[int(size[1]) :][:4096]).strip():
         dat = dat[: int(size[1])]
     return bytes(parts[b"CFG"]), bytes(parts.get(b"HDR", b"")), dat
+
+
+def leading_cfg(cff: IO[bytes]) -> bytes | None:
+    """A CFF's CFG, if it ends within the file's first block."""
+    head = cff.read(_FIRST_BLOCK_BYTES)
+    markers = list(islice(_CFF_MARKER.finditer(head), 2))
+    return (
+        head[markers[0].end() : markers[1].start()] if len(markers) == 2 and markers[0][1].upper() == b"CFG" else None
+    )
 
 
 def encoding_notices(source: str, guessed: str | None) -> list[Notice]:
