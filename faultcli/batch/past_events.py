@@ -7,7 +7,8 @@ from pathlib import Path
 
 from faultcli.batch.cases import read_cases
 from faultcli.batch.pairing import Task
-from faultcli.batch.tasks import Row, Settings, run_task
+from faultcli.batch.parcels import run_tasks
+from faultcli.batch.tasks import Row, Settings
 from faultcli.batch.workers import Workers
 from faultcli.errors import UndeterminedError
 from faultcli.frozen import frozen
@@ -60,9 +61,9 @@ def _gathered(tasks: list[Task], settings: Settings, confirmed: Confirmed) -> li
     return [
         [
             row.get("event") or Unusable(tuple(row["records"]), row.get("error", "it is a record of a feeder network"))
-            for row in run_task(task, settings, kept)
+            for row in rows
         ]
-        for task in tasks
+        for rows in run_tasks(tasks, settings, kept)
     ]
 
 

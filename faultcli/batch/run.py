@@ -8,14 +8,15 @@ from faultcli.batch.cluster import ClusterError
 from faultcli.batch.discovery import Found, Outside, find_records
 from faultcli.batch.entries import Entry, describe
 from faultcli.batch.pairing import Task, plan
+from faultcli.batch.parcels import run_tasks
 from faultcli.batch.systems import line_in, network_in
-from faultcli.batch.tasks import Row, Settings, failure, run_task
+from faultcli.batch.tasks import Row, Settings, failure
 from faultcli.batch.workers import Workers
 from faultcli.errors import InputError
 
 HEADINGS_AT_ONCE = 50  # reading one takes about as long as sending it to a worker
-TASKS_AT_ONCE = 5  # likewise: sent one by one, small events lose a twentieth of their time to the sending
-PARCELS_PER_WORKER = 25  # a short batch gets smaller parcels, so that no worker is left idle for long at the end
+TASKS_AT_ONCE = 12  # small events are quicker to send and to analyse together
+PARCELS_PER_WORKER = 16  # a short batch gets smaller parcels, so that no worker is left idle for long at the end
 _DIED = "the worker that was reading it died, perhaps for lack of memory"
 
 
@@ -41,10 +42,10 @@ def run_batch(tasks: list[Task], settings: Settings, workers: Workers) -> Iterat
     If the cluster is lost, one failure lists all the records that are left. The output then ends in good order, and
     keeps the finished rows in every format.
     """
-    at_once = min(TASKS_AT_ONCE, 1 + len(tasks) // (PARCELS_PER_WORKER * workers.jobs)) if workers.jobs > 1 else 1
+    at_once = min(TASKS_AT_ONCE, 1 + len(tasks) // (PARCELS_PER_WORKER * workers.jobs))
     done = 0
     try:
-        for rows in workers.map(partial(_run_tasks, settings=settings), tasks, at_once, _died_analysing):
+        for rows in workers.map(partial(run_tasks, settings=settings), tasks, at_once, _died_analysing):
             done += 1
             yield rows
     except ClusterError as error:
@@ -52,10 +53,6 @@ def run_batch(tasks: list[Task], settings: Settings, workers: Workers) -> Iterat
         advice = "The finished rows are kept, and --resume goes on from a JSON Lines output"
         yield [failure(left, f"{error}. Records not analysed: {len(left)}. {advice}")]
         yield from ([] for _ in tasks[done + 1 :])
-
-
-def _run_tasks(tasks: list[Task], settings: Settings) -> list[list[Row]]:
-    return [run_task(task, settings) for task in tasks]
 
 
 def _died_reading(found: Found) -> Entry:

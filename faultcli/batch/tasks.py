@@ -1,9 +1,10 @@
 """Analysing one group of records. This is what runs in a worker, and only plain rows come back."""
 
+import dataclasses
 import os
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import field, replace
 from typing import Any
 
 from faultcli.batch.line_evidence import LineEvidence, weigh_line
@@ -16,10 +17,10 @@ from faultcli.errors import FaultcliError
 from faultcli.feeders.select import select_feeder
 from faultcli.files.document import to_dict
 from faultcli.files.toml import FORMAT_VERSION
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line import Line
 from faultcli.grid.parts import LOCAL, End
-from faultcli.lines.locate import locate_ends
+from faultcli.lines.locate import locate_ends, locating_steps
 from faultcli.lines.location import Location
 from faultcli.lines.summary import summarise_line
 from faultcli.notices import Notice
@@ -39,7 +40,9 @@ class Settings:
     encoding: str | None = None
     rate_hz: float | None = None
     filter: str = "auto"
-    run: str = field(default_factory=lambda: os.urandom(8).hex())  # tells this run's parsed files from another's
+    run: str = dataclasses.field(
+        default_factory=lambda: os.urandom(8).hex()
+    )  # tells this run's parsed files from another's
     is_resumable: bool = False  # rows then bear their fingerprint
 
     def fingerprint(self, task: Task) -> str:
@@ -50,29 +53,42 @@ def failure(paths: list[str], message: str) -> Row:
     return {"format_version": FORMAT_VERSION, "records": paths, "error": message}
 
 
-def run_task(task: Task, settings: Settings, keep: Callable[[Location], Row] = to_dict) -> list[Row]:
-    """A row for each event and each failure, with what `keep` takes of a location. Each record is in exactly one."""
-    try:
-        # Taken first, so that a file which changes during the analysis is done again.
-        mark = {"fingerprint": settings.fingerprint(task)} if settings.is_resumable else {}
-        return sorted((row | mark for row in _Work(task, settings, keep).rows()), key=lambda row: min(row["records"]))
-    except Exception as error:  # not even a defect that one odd file brings out may stop the other events
-        return [failure(task.paths, f"{task.paths[0]}: the analysis failed: {type(error).__name__}: {error}")]
+class Work:
+    """One task: `read`, then `locate_ahead` if wanted, and then `rows`."""
 
-
-class _Work:
     def __init__(self, task: Task, settings: Settings, keep: Callable[[Location], Row]) -> None:
         self._task, self._settings, self._keep = task, settings, keep
         self._records: dict[str, Record] = {}
+        self._unread: list[Row] = []
         self._notices: dict[int, list[Notice]] = {}
         self._confirmed: dict[_Group, Location | None] = {}
 
-    def rows(self) -> list[Row]:
-        rows = self._read()
+    def read(self) -> int:
+        """Read the records, and say how many analog values they hold."""
+        errors = {entry.path: entry.error for side in self._task.sides for entry in side.entries if entry.error}
+        for path in self._task.paths:
+            try:
+                if path not in errors:
+                    self._records[path] = read_record(
+                        path, encoding=self._settings.encoding, rate_hz=self._settings.rate_hz
+                    )
+            except FaultcliError as error:
+                errors[path] = str(error)
+        self._unread = [failure([path], message) for path, message in errors.items()]
         if self._task.twins:
             self._task = self._task.joined(same_events(self._task.twins, self._sighting)).with_waves_joined()
+        return sum(record.samples * len(record.analog) for record in self._records.values())
+
+    def locate_ahead(self) -> Iterator[None]:
+        """Locate the fullest group, which is mostly the only one, with a pause after each step."""
+        if groups := self._task.groups:
+            yield from self._locating(groups[-1])
+
+    def rows(self) -> list[Row]:
+        """A row for each event and each failure. Each record is in exactly one."""
+        rows = list(self._unread)
         while pair := self._of_one_end():
-            self._task = self._task.joined([pair])
+            self._task, self._confirmed = self._task.joined([pair]), {}
         sides, unclear = self._task.sides, set[int]()
         done = {path for row in rows for path in row["records"]}
         for groups in self._fullest_first():
@@ -95,18 +111,6 @@ class _Work:
                 done.update(paths)
         return rows
 
-    def _read(self) -> list[Row]:
-        errors = {entry.path: entry.error for side in self._task.sides for entry in side.entries if entry.error}
-        for path in self._task.paths:
-            try:
-                if path not in errors:
-                    self._records[path] = read_record(
-                        path, encoding=self._settings.encoding, rate_hz=self._settings.rate_hz
-                    )
-            except FaultcliError as error:
-                errors[path] = str(error)
-        return [failure([path], message) for path, message in errors.items()]
-
     def _readable(self, side: Side) -> list[str]:
         return [path for path in side.paths if path in self._records]
 
@@ -127,7 +131,6 @@ class _Work:
     def _of_one_end(self) -> tuple[int, int] | None:
         """Begin afresh with the present sides, and find two that were taken for two ends but prove to be one."""
         sides, groups = self._task.sides, self._task.groups
-        self._confirmed = {}
         self._notices = {k: [side.notice] for k, side in enumerate(sides) if side.notice}
         if groups is None:
             self._task, self._notices = Task(sides), {k: [CROWDED] for k in range(len(sides))}
@@ -136,8 +139,10 @@ class _Work:
             if location and (notice := _warning(location, "same_end")):
                 used = {end.end for end in location.ends if end.inception_s is not None}
                 kept, other = sorted(group, key=lambda k: sides[k].first.end not in used)
-                noted = tuple(replace(side, notice=notice) if k in group else side for k, side in enumerate(sides))
-                self._task = replace(self._task, sides=noted)
+                noted = tuple(
+                    dataclasses.replace(side, notice=notice) if k in group else side for k, side in enumerate(sides)
+                )
+                self._task = dataclasses.replace(self._task, sides=noted)
                 return kept, other
         return None
 
@@ -160,13 +165,18 @@ class _Work:
 
     def _located(self, group: _Group) -> Location | None:
         if group not in self._confirmed:
-            sides = [self._task.sides[k] for k in group]
-            ends = {side.first.end or "": [self._records[path] for path in self._readable(side)] for side in sides}
-            self._confirmed[group] = None
-            with suppress(FaultcliError):  # each end is tried alone, and the one at fault is then listed
-                if all(ends.values()):
-                    self._confirmed[group] = locate_ends(ends, self._line(sides[0]), filter=self._settings.filter)
+            deque(self._locating(group), maxlen=0)
         return self._confirmed[group]
+
+    def _locating(self, group: _Group) -> Iterator[None]:
+        sides = [self._task.sides[k] for k in group]
+        ends = {side.first.end or "": [self._records[path] for path in self._readable(side)] for side in sides}
+        self._confirmed[group] = None
+        with suppress(FaultcliError):  # each end is tried alone, and the one at fault is then listed
+            if all(ends.values()):
+                for value in locating_steps(ends, self._line(sides[0]), filter=self._settings.filter):
+                    self._confirmed[group] = value if isinstance(value, Location) else None
+                    yield
 
     def _confirm(self, group: _Group) -> Location | None:
         """The group's result, unless its waveforms are not those of one event."""

@@ -1,6 +1,7 @@
 """Locating a fault on a line. Each step hands a frozen value, with its warnings, to the next."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import cast
 
 from faultcli.errors import UsageError
 from faultcli.events.measurement import FILTERS
@@ -35,15 +36,29 @@ def locate_ends(
     An end may have several records of the event, such as a relay's and a wave recorder's. Data that cannot give a
     distance is no error: the result's `status` and `reason` say why.
     """
+    *_, location = locating_steps(records, line, method, filter, actual_km, circuit)
+    return cast(Location, location)
+
+
+def locating_steps(
+    records: Mapping[str, Records],
+    line: Line,
+    method: str = "auto",
+    filter: str = "auto",
+    actual_km: float | None = None,
+    circuit: int | None = None,
+) -> Iterator[object]:
+    """Each step's value, and last the `Location`. A batch takes several events through each step in turn."""
     _require_known("method", method, METHODS)
     _require_known("filter", filter, FILTERS)
-    ends = open_ends({name: _listed(given) for name, given in records.items()}, line, circuit)
-    event = check_wiring(observe(ends, filter))
-    fronts = read_waves(ends, event) if needs_waves(method, ends) else None
-    zone = find_zone(event, fronts)
-    outcomes = run_locators(method, ends, fronts, zone)
-    choice = choose(method, outcomes, ends.line, fronts if ends.has_waves else None, zone)
-    return summarise(Evidence(ends, event, fronts, zone, choice), actual_km)
+    yield (ends := open_ends({name: _listed(given) for name, given in records.items()}, line, circuit))
+    yield (event := observe(ends, filter))
+    yield (event := check_wiring(event))
+    yield (fronts := read_waves(ends, event) if needs_waves(method, ends) else None)
+    yield (zone := find_zone(event, fronts))
+    yield (outcomes := run_locators(method, ends, fronts, zone))
+    yield (choice := choose(method, outcomes, ends.line, fronts if ends.has_waves else None, zone))
+    yield summarise(Evidence(ends, event, fronts, zone, choice), actual_km)
 
 
 def locate(

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import field
 
-import numpy as np
-
 from faultcli.errors import UndeterminedError
 from faultcli.events.direction import FORWARD, REVERSE, direction, lone_direction
 from faultcli.events.fronts import Fronts
@@ -42,6 +40,7 @@ MOST_MISMATCH = 0.03  # of the fault current's drop along the line: what CVTs an
 STEADY_CYCLES = 1.3  # a shorter window cannot tell a phasor from a decaying offset well
 STEADY_RESIDUAL = 0.45  # normalised: what the transformers' and the line's usual errors leave of a steady fault
 WANDERING = 0.003  # a phasor's standard deviation over its size: noise alone leaves less
+PURE_SINUSOID = 5e-4  # likewise: a twentieth of a CT's own error, which the samples share
 CLEAR_OF_END = 4.0  # standard deviations
 _NO_FAULT = "the change looks like load or switching"
 
@@ -206,9 +205,7 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
 
 def _samples_fit(event: Event, fault: PhasorEvent) -> bool:
     """The samples may overrule the phasors only where those are no good measurement."""
-    ends = event.phasors.values()
-    wander = max(end.sigma[DURING, I].max() for end in ends) / max(np.abs(end.superimposed[I]).max() for end in ends)
-    if wander < WANDERING and not (event.began_earlier or event.first.measurement.too_short):
+    if _wander(event) < WANDERING and not (event.began_earlier or event.first.measurement.too_short):
         return False
     if fault.samples is None:
         raise UndeterminedError(f"the phasors do not fit the line's equations, and {UNLIKE_SAMPLES}")
@@ -216,13 +213,22 @@ def _samples_fit(event: Event, fault: PhasorEvent) -> bool:
 
 
 def _is_steady(event: Event, fault: PhasorEvent) -> bool:
+    """The phasors fit the line well, or they fit the waveforms so well that what is left must be the line's."""
     start_s, end_s = event.first.measurement.window_s
-    is_long = (end_s - start_s) * event.line.frequency_hz > STEADY_CYCLES
-    return (
-        is_long
-        and not (event.began_earlier or fault.route.has_capacitors)
-        and fault.solution.residual < STEADY_RESIDUAL
-    )
+    if (
+        (end_s - start_s) * event.line.frequency_hz <= STEADY_CYCLES
+        or event.began_earlier
+        or fault.route.has_capacitors
+    ):
+        return False
+    residual = fault.solution.residual
+    return residual < STEADY_RESIDUAL or (residual < SOUND_RESIDUAL and _wander(event) < PURE_SINUSOID)
+
+
+def _wander(event: Event) -> float:
+    """The standard deviation of the fault currents' phasors, over their size."""
+    ends = event.phasors.values()
+    return max(largest(end.sigma[DURING, I]) for end in ends) / max(largest(end.superimposed[I]) for end in ends)
 
 
 def _passes_through(event: Event, on_line: Callable[[], PhasorEvent], reverse: list[str]) -> bool:

@@ -37,8 +37,14 @@ def status(zone):
 @pytest.mark.parametrize(("cycles", "residual", "is_steady"), [(1.4, 0.4, True), (1.2, 0.4, False), (1.4, 0.5, False)])
 def test_fault_is_steady_with_a_long_window_and_a_small_residual(fits, cycles, residual, is_steady):
     fits(residual)
-    zone = internal(cycles=cycles)
+    zone = internal(sigma_a=1, cycles=cycles)
     assert (status(zone), zone.is_steady) == ("internal", is_steady)
+
+
+@pytest.mark.parametrize(("sigma_a", "residual", "is_steady"), [(0.4, 1.2, True), (0.6, 1.2, False), (0.4, 1.4, False)])
+def test_pure_sinusoids_are_steady_though_the_line_fits_them_less_well(fits, sigma_a, residual, is_steady):
+    fits(residual)
+    assert internal(sigma_a).is_steady == is_steady
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ AT_TEE = 0.05  # of the route: a fault this near to the tee of a branch without 
 DECISIVE = 9.0  # the difference in χ² between two explanations: odds of about 100 to 1
 SOUND_RESIDUAL, MOST_RESIDUAL = 1.3, 2.5  # normalised; sound field records stay under 1
 _MOST_STEPS = 8
-_SETTLED = 1e-3  # of the line: the step after one this small would be under a millionth
+_SETTLED = 5e-3  # of the line, and in radians: the equations are so nearly linear that the next step would not show
 
 
 @frozen(eq=False)
@@ -133,15 +133,19 @@ def _solve_span(
         angle_sigma_rad = fault_angle_sigma(route, ends, km)
         covariance = covariance_of(equations, voltages.take(faulted), currents.take(faulted), angle_sigma_rad)
         step_km, step_rad, sigma_km, chi_squared = _least_squares(equations[:3], covariance)
-        km = route.shifted(km, step_km * abs(route.section_at(km).z1))
+        section = route.section_at(km)
+        km = route.shifted(km, step_km * abs(section.z1))
         km, angle = min(max(km, -0.5 * route.length_km), 1.5 * route.length_km), angle + step_rad
         is_settled = abs(step_km) < _SETTLED * route.length_km and abs(step_rad) < _SETTLED
+        is_settled &= route.section_at(km) is section or abs(step_km) < _SETTLED / 5 * route.length_km
         if banks and route.has_capacitors:
             left = equations[0] + np.array([step_km, step_rad]) @ equations[1:3]
             banks = banks.refined(-equations @ np.linalg.solve(covariance, left), sides.starts)
             is_settled = step > 1 and abs(step_km) < 0.2 * sigma_km
         if is_settled:
             break
+    moved = np.array([1, step_km, step_rad])
+    voltages, currents = moved.dot(fault_voltages(span, sides)[:3, DURING]), moved.dot(sides.mismatch[:3, DURING, I])
     return Solution(km, sigma_km, chi_squared, equations.shape[1] - 2, voltages, currents, span)
 
 
