@@ -25,3 +25,7 @@ class UndeterminedError(FaultcliError):
     """The data is readable but cannot support a method. The message becomes the result's reason."""
 
     exit_code = 4
+
+
+class ClusterError(InputError):
+    """A batch's cluster can do no more of the work."""

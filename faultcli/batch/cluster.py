@@ -14,17 +14,13 @@ from pathlib import Path
 from typing import Any
 
 import faultcli
-from faultcli.errors import InputError, UsageError
+from faultcli.errors import ClusterError, UsageError
 
 ANSWER_TIMEOUT_S = 10.0  # a scheduler answers in milliseconds, and even a busy one in a few seconds
 WORKER_TIMEOUT_S = 20.0  # a worker that has died is restarted in a few seconds
 CLOSE_TIMEOUT_S = 2.0
 POLL_S = 1.0
 _SAME_VERSION = "install the same faultcli on every worker, and restart them"
-
-
-class ClusterError(InputError):
-    """The cluster can do no more of the work."""
 
 
 class Cluster:

@@ -3,13 +3,13 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from faultcli.errors import InputError
 from faultcli.files.toml import read_toml
-from faultcli.frozen import frozen
+from faultcli.frozen import frozen, replace
 from faultcli.grid.line_file import read_line
 from faultcli.records.reader import ARCHIVE_SUFFIXES
 

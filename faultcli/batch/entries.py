@@ -3,13 +3,14 @@
 import codecs
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from faultcli.batch.discovery import Found, words
 from faultcli.batch.systems import line_in
 from faultcli.errors import FaultcliError
 from faultcli.events.recording import is_wave_rate
+from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.grid.stations import same_station
 from faultcli.records.heading import read_heading

@@ -4,10 +4,11 @@ import os
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 from faultcli.batch.entries import Entry
+from faultcli.frozen import replace
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.notices import Notice
 from faultcli.records.clock import NS_PER_S, split_time_zones

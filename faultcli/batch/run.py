@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from faultcli.batch.cluster import ClusterError
 from faultcli.batch.discovery import Found, Outside, find_records
 from faultcli.batch.entries import Entry, describe
 from faultcli.batch.pairing import Task, plan
@@ -12,7 +11,7 @@ from faultcli.batch.parcels import run_tasks
 from faultcli.batch.systems import line_in, network_in
 from faultcli.batch.tasks import Row, Settings, failure
 from faultcli.batch.workers import Workers
-from faultcli.errors import InputError
+from faultcli.errors import ClusterError, InputError
 
 HEADINGS_AT_ONCE = 50  # reading one takes about as long as sending it to a worker
 TASKS_AT_ONCE = 12  # small events are quicker to send and to analyse together

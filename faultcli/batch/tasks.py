@@ -1,10 +1,10 @@
 """Analysing one group of records. This is what runs in a worker, and only plain rows come back."""
 
-import dataclasses
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import field
 from typing import Any
 
 from faultcli.batch.line_evidence import LineEvidence, weigh_line
@@ -40,9 +40,7 @@ class Settings:
     encoding: str | None = None
     rate_hz: float | None = None
     filter: str = "auto"
-    run: str = dataclasses.field(
-        default_factory=lambda: os.urandom(8).hex()
-    )  # tells this run's parsed files from another's
+    run: str = field(default_factory=lambda: os.urandom(8).hex())  # tells this run's parsed files from another's
     is_resumable: bool = False  # rows then bear their fingerprint
 
     def fingerprint(self, task: Task) -> str:
@@ -139,10 +137,8 @@ class Work:
             if location and (notice := _warning(location, "same_end")):
                 used = {end.end for end in location.ends if end.inception_s is not None}
                 kept, other = sorted(group, key=lambda k: sides[k].first.end not in used)
-                noted = tuple(
-                    dataclasses.replace(side, notice=notice) if k in group else side for k, side in enumerate(sides)
-                )
-                self._task = dataclasses.replace(self._task, sides=noted)
+                noted = tuple(replace(side, notice=notice) if k in group else side for k, side in enumerate(sides))
+                self._task = replace(self._task, sides=noted)
                 return kept, other
         return None
 

@@ -64,7 +64,7 @@ def open_end(
 ) -> tuple[Recording, ...]:
     """An end's records, in an order of their own. The channels that the line file names need be in only one of them."""
     opened, others = [], []
-    for record in sorted(records, key=lambda r: (r.samples / (r.time[-1] - r.time[0] + 1e-30), r.start_ns, r.source)):
+    for record in sorted(records, key=_slowest_first) if len(records) > 1 else records:
         try:
             opened.append(_opened(end, record, stated_hz, circuit))
         except InputError:
@@ -73,6 +73,10 @@ def open_end(
                 raise
     unnamed = replace(end, voltages=None, currents=None, parallel=None)
     return (*opened, *(_opened(unnamed, record, stated_hz, circuit) for record in others))
+
+
+def _slowest_first(record: Record) -> tuple[float, int, str]:
+    return record.samples / (record.time[-1] - record.time[0] + 1e-30), record.start_ns, record.source
 
 
 def _opened(end: End, record: Record, stated_hz: float | None, circuit: int | None) -> Recording:

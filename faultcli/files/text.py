@@ -75,6 +75,8 @@ def from_spreadsheet_cell(cell: str) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    if data[:400].isascii() and b"\0" not in data[:400]:
+        return None
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import field
+from functools import partial
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.direction import FORWARD, REVERSE, direction, lone_direction
@@ -161,12 +162,12 @@ def _from_all_ends(zone: Zone, event: Event) -> Zone:
     clocks_s = clock_offsets(event)
     offsets_s = comparable(event, clocks_s)
     zone = replace(zone, clock_offsets_s=offsets_s)
-    samples = aligned_samples(event.ends, found.shifts_rad, event.line, event.began_earlier)
+    samples = partial(aligned_samples, event.ends, found.shifts_rad, event.line, event.began_earlier)
     reverse = [name for name, end in event.phasors.items() if not end.was_dead and direction(end) == REVERSE]
     fault_type = found.fault_type(event.is_saturated)
 
     def on_line() -> PhasorEvent:
-        return faulted_route(event.line, fault_type, found.aligned, clocks_s=clocks_s, samples=samples)[0]
+        return faulted_route(event.line, fault_type, found.aligned, clocks_s=clocks_s, align_samples=samples)[0]
 
     if _passes_through(event, on_line, reverse):
         nearest = max(reverse or event.phasors, key=lambda name: event.phasors[name].aerial_size[V])

@@ -21,7 +21,7 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
 
     `encoding` overrides the detected one. `rate_hz` is the sampling rate of a CSV file without a time column.
     """
-    path = Path(path)
+    path = path if isinstance(path, Path) else Path(path)
     suffix = path.suffix.lower()
     if suffix in (".out", ".inf"):
         from faultcli.records.pscad import is_channel_list, read_pscad

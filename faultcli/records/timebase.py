@@ -28,7 +28,7 @@ def build_timebase(config: Config, rows: Rows, source: str) -> Timebase:
         timebase = _from_rates(rates, rows, config.stamp_unit_s, source)
     else:
         timebase = _from_stamps(rows, config.stamp_unit_s, source)
-    if not abs(timebase.time[-1]) < _LONGEST_RECORD_S:
+    if not abs(timebase.time.item(-1)) < _LONGEST_RECORD_S:
         raise InputError(f"{source}: the rates or time stamps make the record years long; check the time multiplier")
     if timebase.breaks:
         return replace(timebase, warnings=(*timebase.warnings, gap_notice(source, timebase.breaks)))
@@ -69,8 +69,8 @@ def _from_rates(rates: tuple[tuple[float, int], ...], rows: Rows, unit_s: float,
     if len(time) < 3:
         return Timebase(time, rates, (), ())
     if rows.stamps is not None:
-        span = (float(rows.stamps[-1]) - float(rows.stamps[0])) * unit_s
-        if abs(span - time[-1]) < 0.5 / max(rates)[0] + unit_s and len(rates) == 1:
+        span = (rows.stamps.item(-1) - rows.stamps.item(0)) * unit_s
+        if abs(span - time.item(-1)) < 0.5 / max(rates)[0] + unit_s and len(rates) == 1:
             return Timebase(time, rates, (), ())
     steps = np.diff(time)
     lost, notices = _lost_by_stamps(steps, rows, unit_s, source)

@@ -45,16 +45,21 @@ def resolve_phases(record: Record, names: tuple[str | int, ...], key: str) -> tu
 
 def describe(record: Record, signal: Signal) -> str:
     """The inverse of `resolve`. A channel without a name of its own goes by its number."""
-    names = [channel.name for channel in record.analog]
-    text = ""
-    for sign, index in signal:
-        unique = names[index] and names.count(names[index]) == 1 and not names[index].isdecimal()
-        text += (" - " if sign < 0 else " + ") + (names[index] if unique else str(index + 1))
-    return text[3:] if text.startswith(" + ") else "-" + text[3:]
+    return _described([channel.name for channel in record.analog], signal)
 
 
 def channel_names(record: Record, signals: tuple[Signal, ...] | None) -> tuple[str, ...] | None:
-    return tuple(describe(record, signal) for signal in signals) if signals else None
+    names = [channel.name for channel in record.analog]
+    return tuple([_described(names, signal) for signal in signals]) if signals else None
+
+
+def _described(names: list[str], signal: Signal) -> str:
+    text = ""
+    for sign, index in signal:
+        name = names[index]
+        is_unique = name and names.count(name) == 1 and not name.isdecimal()
+        text += (" - " if sign < 0 else " + ") + (name if is_unique else str(index + 1))
+    return text[3:] if text.startswith(" + ") else "-" + text[3:]
 
 
 def _terms(record: Record, text: str, key: str, room: int) -> Signal | None:

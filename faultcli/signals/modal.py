@@ -83,17 +83,27 @@ def _mode_shapes(values: np.ndarray, step: float) -> tuple[np.ndarray, int]:
     rest = (rows - (rows.dot(known) / known.T.dot(known).diagonal()).dot(known.T)).reshape(lags, -1)
     energy, shapes = np.linalg.eigh(rest.dot(rest.T))
     noise = max(energy.item(lags // 5), energy.item(-1) * 1e-13)
-    return shapes[:, ::-1], max(1, lags - int(energy.searchsorted(ABOVE_NOISE**2 * noise, "right")))
+    return shapes[:, ::-1].copy(), max(1, lags - int(energy.searchsorted(ABOVE_NOISE**2 * noise, "right")))
 
 
 def _poles(shapes: np.ndarray, step: float, count: int) -> list[complex]:
     """Each mode's exponent per sample, one of each conjugate pair."""
-    shapes = shapes.copy()  # in one piece, for the products
     last, shift = shapes[-1], shapes[:-1].T.dot(shapes[1:])
     # Least squares, where the columns are orthonormal.
     shift += last[:, None] * (last.dot(shift) / max(1 - float(last.dot(last)), 1e-12))
-    poles = [cmath.log(root) for root in np.linalg.eigvals(shift).tolist() if root.imag >= 0 and abs(root) > 1e-6]
+    poles = [cmath.log(root) for root in _eigenvalues(shift) if root.imag >= 0 and abs(root) > 1e-6]
     return [p for p in poles if abs(p - 1j * step) * count > RESOLVABLE_RAD and p.real * count < MOST_GROWTH]
+
+
+def _eigenvalues(matrix: np.ndarray) -> list[complex]:
+    """A clean fault has only a mode or two, for which `eigvals` takes ten times as long as the formula."""
+    if len(matrix) > 2:
+        return np.linalg.eigvals(matrix).tolist()
+    if len(matrix) < 2:
+        return matrix.ravel().tolist()
+    (a, b), (c, d) = matrix.tolist()
+    spread = cmath.sqrt((a - d) ** 2 / 4 + b * c)
+    return [(a + d) / 2 + spread, (a + d) / 2 - spread]
 
 
 def _modes(poles: list[complex], count: int) -> np.ndarray:

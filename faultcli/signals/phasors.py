@@ -16,7 +16,7 @@ ROOT_2 = math.sqrt(2)
 # A trend of higher degree than the window has half-cycles would absorb the power frequency itself.
 QUADRATIC_FROM_CYCLES = 1.3
 LINEAR_FROM_CYCLES = 0.7
-_LONGEST_KEPT = 1000  # samples of a window whose weights are kept for the next one of its length
+_LONGEST_KEPT = 600  # samples of a window whose weights are kept for the next one of its length
 _QUADRATURE = np.array([[0], [math.pi / 2]])  # turns a cosine into a cosine and a negative sine
 
 
@@ -111,7 +111,10 @@ def _shape(count: int, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     from_middle = np.arange(count) - (count - 1) / 2
     position = from_middle / max(1, count)
     weights = np.cos(math.pi * position) ** (0.5 * degree)
-    return from_middle, weights, np.linalg.qr(weights[:, None] * position[:, None] ** np.arange(degree + 1))[0]
+    terms = [weights, weights * position, weights * position**2][: degree + 1]
+    if degree == 2:  # the odd term is orthogonal to the even ones already
+        terms[2] -= weights * (weights.dot(terms[2]) / weights.dot(weights))
+    return from_middle, weights, np.array([term / (math.sqrt(term.dot(term)) or 1) for term in terms]).T
 
 
 _kept_shape = lru_cache(maxsize=512)(_shape)
@@ -137,5 +140,15 @@ def nearby_noise(residual: np.ndarray, per_cycle: float, parameters: int) -> np.
     """
     count = residual.shape[1]
     bins = max(math.ceil(3 * count / per_cycle), parameters // 2 + 2)
-    low = np.fft.rfft(residual)[:, 1 : bins + 1]
-    return np.sqrt(np.vecdot(low, low).real * (2 / count / max(2, 2 * low.shape[1] + 1 - parameters)))
+    bins = min(bins, count // 2)
+    if count <= _LONGEST_KEPT:
+        low = residual.dot(_low_harmonics(count, bins))
+    else:
+        low = np.abs(np.fft.rfft(residual)[:, 1 : bins + 1])
+    return np.sqrt(np.vecdot(low, low) * (2 / max(1, count) / max(2, 2 * bins + 1 - parameters)))
+
+
+@lru_cache(maxsize=256)
+def _low_harmonics(count: int, bins: int) -> np.ndarray:
+    """The DFT's first bins after the mean, as columns of cosines and sines."""
+    return np.exp(np.arange(count)[:, None] * (2j * math.pi / max(1, count) * np.arange(1, bins + 1))).view(float)

@@ -3,10 +3,10 @@
 import cmath
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.grid.parts import LIGHT_KM_PER_S, LOCAL, REMOTE, End, earth_factor
 from faultcli.lines.calibration import unknowns as at

@@ -6,12 +6,11 @@ The line's equations between its ends give r, and the error model gives A. The f
 noise, and the errors that change from event to event are fitted or weighed out here, so only θ is left.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from faultcli.errors import UndeterminedError
 from faultcli.events.phasors import DURING, EndPhasors, I, V
+from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.lines.branches import faulted_route

@@ -1,11 +1,10 @@
 """What a calibration learns. Each unknown counts in the standard deviations that the line file's tolerances give it."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from faultcli.frozen import cached_property, frozen
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.line import Line
 from faultcli.grid.parts import Section
 from faultcli.lines.shunts import with_typical_capacitance

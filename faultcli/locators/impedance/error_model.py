@@ -71,6 +71,10 @@ class Measured:
 
 def measured_phasors(route: Route, stated: End, end: EndPhasors) -> Measured:
     """With the errors of the transformers and of the fits."""
+    return route.remembered((stated.name, end), lambda: _measured_phasors(route, stated, end))
+
+
+def _measured_phasors(route: Route, stated: End, end: EndPhasors) -> Measured:
     values, sizes, noise = end.values.reshape(2, 6), end.sizes, []
     levels = (LEVEL_SHARE * route.tolerances.vt / 2, LEVEL_SHARE * route.tolerances.ct / 2)
     for state, sigmas in zip(sizes, end.sigma.tolist(), strict=True):

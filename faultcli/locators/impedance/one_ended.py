@@ -14,7 +14,6 @@ and a solid one a narrow one. The equation is Kirchhoff's current law added to `
 
 import cmath
 import math
-from operator import itemgetter
 
 import numpy as np
 
@@ -43,7 +42,12 @@ LOST_IN_RESISTANCE = 0.3  # of the loop's voltage: its angle then tells the far 
 # They are written out because importing numpy.polynomial and solving for them would slow every `locate`.
 _NODES = np.array([-1, -1, 0, 1, 1]) * np.sqrt(5 + math.sqrt(10) * np.array([1, -1, 0, -1, 1]))
 _EACH = 4.8 / (_NODES**4 - 6 * _NODES**2 + 3) ** 2
-_WEIGHTS = np.outer(_EACH, _EACH).ravel().tolist()  # the probability of each size with each angle
+_WEIGHTS = np.append(np.outer(_EACH, _EACH), 0)  # the probability of each size with each angle, and of a lossy source
+# What each of those is, over the likeliest source.
+_SCATTER = {
+    (angle, size): np.append(np.exp(size * _NODES[:, None] + 1j * angle * _NODES), 1)
+    for angle, size in (UNKNOWN_SOURCE, STATED_SOURCE)
+}
 
 
 def one_ended(event: PhasorEvent) -> Estimate:
@@ -101,17 +105,18 @@ def _with_far_source(event: PhasorEvent, along: Profile) -> Estimate:
     sequence = 0 if by_earth else 1
     sources = _far_sources(event, residuals if by_earth else at_start, sequence)
     back = route.reversed.transfer(np.maximum(route.length_km - along.km, 0), sequence)
-    volts, amperes = sources @ back  # [source, point]: at each point, for a unit current into the far source
+    # [source, point]: at each point, for a unit current out of the line and into the far source.
+    volts, amperes = np.array([sources, -np.ones(len(sources))]).T @ back
     beyond = -amperes / volts  # the admittance, looking on from each point
-    *roots, lossy_km = along.roots(differential_current(along.values, beyond)).tolist()
-    found = [
-        (weight, root, k) for k, (weight, root) in enumerate(zip(_WEIGHTS, roots, strict=True)) if not math.isnan(root)
-    ]
-    if (total := sum(weight for weight, _, _ in found)) < 0.5:  # a root is less likely than none
+    roots = along.roots(differential_current(along.values, beyond))
+    lossy_km, is_missing = roots.item(-1), np.isnan(roots)
+    weights = _WEIGHTS.copy()
+    weights[is_missing] = roots[is_missing] = 0
+    if (total := sum(weights.tolist())) < 0.5:  # a root is less likely than none
         raise NoRootError
-    km = sum(weight * root for weight, root, _ in found) / total
-    spread_km = math.sqrt(sum(weight * (root - km) ** 2 for weight, root, _ in found) / total)
-    typical = beyond[max(found, key=itemgetter(0))[2], np.abs(along.km - km).argmin()]
+    km = float(weights.dot(roots)) / total
+    spread_km = math.sqrt(weights.dot(np.square(roots - km)) / total)
+    typical = beyond[weights.argmax(), np.abs(along.km - km).argmin()]
     estimate = polarised_estimate(event, km, lambda phasors: differential_current(phasors, typical), 0.0, spread_km)
     if not route.stop.source_z1:
         (low, high), lossy_km = estimate.interval_km, km if math.isnan(lossy_km) else lossy_km
@@ -123,7 +128,7 @@ def _with_far_source(event: PhasorEvent, along: Profile) -> Estimate:
 
 
 def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) -> np.ndarray:
-    """The far end's (V, I) for a unit current out of the line, into each source of `_WEIGHTS` and then a lossy one."""
+    """The impedances [ohm] that the far source may have, one for each of `_WEIGHTS`."""
     route = event.route
     far, near = ((end.source_z0, end.source_z1)[sequence] for end in (route.stop, route.start))
     angle_sigma, size_sigma = STATED_SOURCE if far else UNKNOWN_SOURCE
@@ -137,7 +142,6 @@ def _far_sources(event: PhasorEvent, superimposed: np.ndarray, sequence: int) ->
         near = near or cmath.rect(typical, TYPICAL_SOURCE_RAD)
         angle = min(max(cmath.phase(near), TYPICAL_SOURCE_RAD - 3 * angle_sigma), math.pi / 2)
         far = cmath.rect(abs(near) ** 0.7 * typical**0.3, (angle + TYPICAL_SOURCE_RAD) / 2)
-    sources = np.full((len(_WEIGHTS) + 1, 2), -1 + 0j)
-    sources[:-1, V] = far * np.exp(size_sigma * _NODES[:, None] + 1j * angle_sigma * _NODES).ravel()
-    sources[-1, V] = cmath.rect(abs(far), LOSSY_SOURCE_RAD)
+    sources = far * _SCATTER[angle_sigma, size_sigma]
+    sources[-1] = cmath.rect(abs(far), LOSSY_SOURCE_RAD)
     return sources

@@ -1,7 +1,7 @@
 """What the impedance locators are given."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import field
 
 from faultcli.errors import UndeterminedError
@@ -27,7 +27,12 @@ class PhasorEvent:
     far_end_open: bool = False
     parallel_a: complex | None = None  # the superimposed 3I0 of a double line's other circuit, at the route's start
     infeed_sigma_rad: float = 0.0  # what the line's elements add to the doubt in the angle of the fault's current
-    samples: Samples | None = None  # of every end, where there are several
+    align_samples: Callable[[], Samples | None] | None = None  # a steady fault never needs them
+
+    @cached_property
+    def samples(self) -> Samples | None:
+        """Of every end, where there are several."""
+        return self.align_samples() if self.align_samples else None
 
     @property
     def near(self) -> EndPhasors:

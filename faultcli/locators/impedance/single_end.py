@@ -52,11 +52,12 @@ class Profile:
     def roots(self, polarising: np.ndarray) -> np.ndarray:
         """Where the loop's voltage comes into phase with each polarising current [..., point]; NaN where nowhere."""
         reactive = (self.values[:, DURING, V].dot(self.loop) * polarising.conj()).imag.reshape(-1, len(self.km))
-        leads, km, roots = reactive > 0, self.km.tolist(), []
-        for row, k in enumerate((leads[:, :-1] > leads[:, 1:]).argmax(axis=1).tolist()):
-            before, after = reactive.item(row, k), reactive.item(row, k + 1)
-            roots.append(km[k] + before / (before - after) * (km[k + 1] - km[k]) if before > 0 >= after else math.nan)
-        return np.array(roots).reshape(polarising.shape[:-1])
+        leads = reactive > 0
+        first = (leads[:, :-1] > leads[:, 1:]).argmax(axis=1)
+        places = first + np.arange(0, reactive.size, len(self.km))
+        before, after, km = reactive.take(places), reactive.take(places + 1), self.km.take(first)
+        drop = np.where((before > 0) > (after > 0), before - after, np.nan)
+        return (km + before / drop * (self.km.take(first + 1) - km)).reshape(polarising.shape[:-1])
 
 
 def profile(event: PhasorEvent) -> Profile:
