@@ -57,14 +57,17 @@ def find_records(roots: Sequence[Path], outside: Outside, problems: list[tuple[s
     @cache
     def inherited(folder: str) -> tuple[System, ...]:
         paths = {name: _file_in(folder, name) for name in (LINE_FILE, NETWORK_FILE)}
-        here = tuple(System(path, name == NETWORK_FILE) for name, path in paths.items() if path)
+        if here := tuple(System(path, name == NETWORK_FILE) for name, path in paths.items() if path):
+            return here
         parent = os.path.normpath(os.path.join(folder, os.pardir))
-        return here or (() if os.path.abspath(parent) == os.path.abspath(folder) else inherited(parent))
+        return () if os.path.abspath(parent) == os.path.abspath(folder) else inherited(parent)
 
     def applying(path: str) -> tuple[System, ...]:
         # An option overrides a folder's file of its own kind, but not one of the other kind.
         own = inherited(os.path.dirname(path) or os.curdir)
-        systems = tuple(next((item for item in given if item.is_network == s.is_network), s) for s in own)
+        systems = (
+            tuple(next((item for item in given if item.is_network == s.is_network), s) for s in own) if given else own
+        )
         return systems or given or _named_in(path, library) or by_station
 
     def note(error: OSError) -> None:
@@ -86,8 +89,11 @@ def words(text: str) -> list[str]:
 
 def _file_in(folder: str, name: str) -> str | None:
     """Also under the spellings that a file from Windows may have."""
-    paths = (os.path.join(folder, spelling) for spelling in (name, name.capitalize(), name.upper()))
-    return next((path for path in paths if os.access(path, os.F_OK) and os.path.isfile(path)), None)
+    inside = os.path.join(folder, "")
+    for spelling in (name, name.capitalize(), name.upper()):
+        if os.access(inside + spelling, os.F_OK) and os.path.isfile(inside + spelling):  # `access` fails faster
+            return inside + spelling
+    return None
 
 
 def _record_names(names: list[str]) -> list[str]:

@@ -4,6 +4,7 @@ import codecs
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from faultcli.batch.discovery import Found, words
@@ -83,16 +84,23 @@ def _begins_alike(station: str, other: str | None) -> bool:
     return bool(short) and long[: len(short)] == short
 
 
+@lru_cache(maxsize=64)
+def _marks(stations: tuple[tuple[str, str | None], ...]) -> list[tuple[str, str]]:
+    """Each end with the words that name it. The longest come first, so "mill 2" in a path does not name "mill" too."""
+    marks = [(name, f" {' '.join(words(mark))} ") for name, station in stations for mark in (name, station) if mark]
+    return sorted(marks, key=lambda item: -len(item[1]))
+
+
 def _at_its_end(entry: Entry, found: Found, line: Line) -> Entry:
     """By the record's station; else by the name of an end or a station in its path; else by a guess."""
     station = entry.station
     stations = {name: end.station for name, end in line.ends.items()}
-    marks = [(name, f" {' '.join(words(mark))} ") for name in stations for mark in (name, stations[name]) if mark]
-    marks.sort(key=lambda item: -len(item[1]))  # "mill 2" in a path does not name "mill" too
+    marks = _marks(tuple(stations.items()))
     # The named folder's own name counts, as in `batch local/ remote/`, but not the folders above it.
     above = os.path.dirname(os.path.abspath(found.root))
+    below = os.path.abspath(found.path)[len(above) :].lstrip(os.sep)
     family, by_path = [], None
-    for part in os.path.splitext(os.path.relpath(found.path, above))[0].split(os.sep):
+    for part in os.path.splitext(below)[0].split(os.sep):
         text = f" {' '.join(words(part))} "
         named: set[str] = set()
         for _, mark in marks:

@@ -76,10 +76,17 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             spell_what_is_lacking(stream)
     # Imports make many objects and no garbage, and what is alive at the end needs no collecting either.
-    # A command that works through many events does make garbage, and must collect it as usual.
-    if not _MANY_EVENTS.intersection(sys.argv[1:2]):
-        gc.set_threshold(200_000)
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
     try:
+        # A command that works through many events does make garbage, and must collect it as usual.
+        for name in _MANY_EVENTS.intersection(sys.argv[1:2]):
+            importlib.import_module(f"faultcli.cli.{name}")
+            gc.freeze()
+            gc.set_threshold(*usual)
         main(prog_name="faultcli")
+    except KeyboardInterrupt:
+        click.echo("Interrupted", err=True)
+        sys.exit(INTERRUPTED)
     finally:
         gc.freeze()

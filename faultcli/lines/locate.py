@@ -11,7 +11,7 @@ from faultcli.lines.choice import choose
 from faultcli.lines.ends import open_ends
 from faultcli.lines.location import Location
 from faultcli.lines.methods import needs_waves, run_locators
-from faultcli.lines.observe import observe
+from faultcli.lines.observe import find_disturbances, observe
 from faultcli.lines.summary import Evidence, summarise
 from faultcli.lines.waves import read_waves
 from faultcli.lines.wiring import check_wiring
@@ -52,7 +52,8 @@ def locating_steps(
     _require_known("method", method, METHODS)
     _require_known("filter", filter, FILTERS)
     yield (ends := open_ends({name: _listed(given) for name, given in records.items()}, line, circuit))
-    yield (event := observe(ends, filter))
+    yield (disturbances := find_disturbances(ends))
+    yield (event := observe(disturbances, filter))
     yield (event := check_wiring(event))
     yield (fronts := read_waves(ends, event) if needs_waves(method, ends) else None)
     yield (zone := find_zone(event, fronts))

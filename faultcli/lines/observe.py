@@ -1,4 +1,6 @@
-"""The second step: each end's disturbance, and its phasors over one window."""
+"""The second step: each end's disturbance, and then its phasors over one window."""
+
+from dataclasses import field
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from faultcli.events.phasors import BEFORE, EndPhasors
 from faultcli.events.recording import Recording
 from faultcli.events.standing import feed_one_fault, without_standing_fault
 from faultcli.events.survey import Survey, survey_end
-from faultcli.frozen import replace
+from faultcli.frozen import frozen, replace
 from faultcli.lines.ends import Ends
 from faultcli.lines.event import DifferentEventsError, Event
 from faultcli.notices import Notice
@@ -24,15 +26,34 @@ _EARLIER = Notice(
 )
 
 
-def observe(ends: Ends, filter_name: str) -> Event:
+@frozen(eq=False)
+class Disturbances:
+    """What the ends saw, before any is measured."""
+
+    event: Event
+    found: dict[Recording, Disturbance] = field(default_factory=dict)
+    in_fault: bool = False  # the records hold nothing from before the fault
+    is_standing: bool = False  # a fault's current flows before any sudden change
+    flashes_over: bool = False  # and then jumps
+
+
+def find_disturbances(ends: Ends) -> Disturbances:
     starts_ns = [group[0].record.start_utc_ns for group in ends.recordings.values() if group[0].record.has_date]
     event = Event(
         ends.line, apart_s=(max(starts_ns) - min(starts_ns)) / 1e9 if starts_ns else 0.0, warnings=ends.warnings
     )
     try:
-        return _observed(event, _relay_recordings(ends), filter_name)
+        return _disturbances(event, _relay_recordings(ends))
     except UndeterminedError as error:
-        return event.stopped(error)
+        return Disturbances(event.stopped(error))
+
+
+def observe(disturbances: Disturbances, filter_name: str) -> Event:
+    try:
+        return _measured(disturbances, filter_name) if disturbances.found else disturbances.event
+    except UndeterminedError as error:
+        event = disturbances.event
+        return Event(event.line, apart_s=event.apart_s, warnings=event.warnings).stopped(error)
 
 
 def _relay_recordings(ends: Ends) -> list[Recording]:
@@ -53,7 +74,7 @@ def _relay_recordings(ends: Ends) -> list[Recording]:
     return chosen
 
 
-def _observed(event: Event, recordings: list[Recording], filter_name: str) -> Event:
+def _disturbances(event: Event, recordings: list[Recording]) -> Disturbances:
     event = replace(event, idle=_idle(recordings))
     surveys = {recording: survey_end(recording.segments, event.line.frequency_hz) for recording in recordings}
     feeding = [survey for recording, survey in surveys.items() if recording.name not in event.idle]
@@ -78,16 +99,20 @@ def _observed(event: Event, recordings: list[Recording], filter_name: str) -> Ev
         raise UndeterminedError("a steady residual current flows, from a fault that began earlier or from a faulty CT")
     if not is_fault and len(recordings) == 1 and standings[0].is_unsteady and feeding[0].breaker_opens:
         raise UndeterminedError("the breaker opened on a growing residual current, too faint to be placed from one end")
-    if not found or (len(found) < len(recordings) and not is_fault):
-        return event
+    if len(found) < len(recordings) and not is_fault:
+        return Disturbances(event)
+    return Disturbances(event, found, in_fault, is_standing, flashes_over)
+
+
+def _measured(seen: Disturbances, filter_name: str) -> Event:
+    event, found = seen.event, seen.found
     line = event.line.at_frequency(sum(disturbance.frequency_hz for disturbance in found.values()) / len(found))
     measurements = measure(list(found.values()), line.frequency_hz, filter_name, roughly=len(found) > 1)
     phasors = {r.name: measurement.phasors for r, measurement in zip(found, measurements, strict=True)}
-    if began_earlier:
-        phasors = (not in_fault and without_standing_fault(phasors, not flashes_over)) or {
-            n: _whole(end) for n, end in phasors.items()
-        }
-        event = event.warned(_EARLIER) if in_fault or is_standing else event
+    if event.began_earlier:
+        healthy = None if seen.in_fault else without_standing_fault(phasors, not seen.flashes_over)
+        phasors = healthy or {name: _whole(end) for name, end in phasors.items()}
+        event = event.warned(_EARLIER) if seen.in_fault or seen.is_standing else event
     ends = {
         recording.name: Observation(recording, disturbance, measurement, phasors[recording.name])
         for (recording, disturbance), measurement in zip(found.items(), measurements, strict=True)

@@ -15,7 +15,8 @@ from faultcli.signals.phasors import Fit, fit_beside, tapered
 from faultcli.signals.waveforms import Waveforms
 
 SAMPLES_PER_CYCLE = 32  # the mean of more samples loses nothing at the power frequency, and has fewer modes
-MOST_LAGS = 48
+# Of the Hankel matrix. The fewer take a third of the time, and serve where the modes fill no more than a third of them.
+FEW_LAGS, MOST_LAGS = 24, 48
 # A mode's singular value must stand this far above the noise's, whose own spread is about a factor of two.
 ABOVE_NOISE = 2.5
 # A mode closer to the power frequency than this many radians over the window cannot be told from it. It is the
@@ -59,7 +60,10 @@ def modal(window: Waveforms, frequency_hz: float, scale: np.ndarray) -> Fit:
     the z_k are the eigenvalues of pinv(U[:-1])·U[1:]. That is the matrix pencil method; the locators' papers lack it.
     """
     count, step = window.count, 2 * math.pi * frequency_hz / window.rate_hz
-    shapes, order = _mode_shapes(window.values / scale[:, None], step)
+    values, most = window.values / scale[:, None], max(6, min(count // 2, MOST_LAGS))
+    shapes, order = _mode_shapes(values, step, min(most, FEW_LAGS))
+    if most > FEW_LAGS < 3 * order:
+        shapes, order = _mode_shapes(values, step, most)
     # The error from too few modes does not show in the residual, but in what a few more change.
     more = min(order + 2, len(shapes) - 2)
     modes = _modes(_poles(shapes[:, : more - 2], step, count), count)
@@ -70,11 +74,10 @@ def modal(window: Waveforms, frequency_hz: float, scale: np.ndarray) -> Fit:
     return Fit(phasors, np.sqrt(variance), "modal")
 
 
-def _mode_shapes(values: np.ndarray, step: float) -> tuple[np.ndarray, int]:
+def _mode_shapes(values: np.ndarray, step: float, lags: int) -> tuple[np.ndarray, int]:
     """The singular vectors of the Hankel matrix less the power frequency, and how many stand above the noise."""
     values = np.ascontiguousarray(values)
     (channels, count), (per_channel, per_sample) = values.shape, values.strides
-    lags = max(6, min(count // 2, MOST_LAGS))
     width = count - lags + 1
     hankel = np.ndarray((lags, channels, width), float, values, 0, (per_sample, per_channel, per_sample))
     rows = hankel.reshape(-1, width)

@@ -4,7 +4,7 @@ import pytest
 from faultcli.events.phasors import DURING, I
 from faultcli.events.reclose import reclose_onto_fault
 from faultcli.lines.ends import open_ends
-from faultcli.lines.observe import observe
+from faultcli.lines.observe import find_disturbances, observe
 from tests.events.hand_built import BALANCED, LINE, record, waves
 
 
@@ -13,7 +13,8 @@ def reclosed(dead_time, again):
     healthy, sagged = 100e3 * BALANCED, np.array([60e3, 100e3, 100e3]) * BALANCED
     states = [(healthy, (500, 500, 500)), (sagged, (4500, 500, 500)), (healthy, dead_time), (sagged, again)]
     tripped = record(waves(*((0.1, volts, -1j * np.array(amperes) * BALANCED) for volts, amperes in states)))
-    return reclose_onto_fault(observe(open_ends({"local": [tripped]}, LINE, None), "auto").first, "AG", 50)
+    event = observe(find_disturbances(open_ends({"local": [tripped]}, LINE, None)), "auto")
+    return reclose_onto_fault(event.first, "AG", 50)
 
 
 def test_reclose_gives_the_phasors_of_the_second_fault():

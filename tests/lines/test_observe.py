@@ -1,7 +1,7 @@
 import pytest
 
 from faultcli.lines.ends import open_ends
-from faultcli.lines.observe import observe
+from faultcli.lines.observe import find_disturbances
 from tests.events.hand_built import BALANCED, LINE, record, waves
 
 
@@ -9,4 +9,4 @@ from tests.events.hand_built import BALANCED, LINE, record, waves
 def test_end_with_under_one_per_cent_of_the_current_is_idle(remote_a, idle):
     amperes = {"local": 1000, "remote": -remote_a}
     records = {name: [record(waves((0.1, 100e3 * BALANCED, size * BALANCED)))] for name, size in amperes.items()}
-    assert observe(open_ends(records, LINE, None), "auto").idle == idle
+    assert find_disturbances(open_ends(records, LINE, None)).event.idle == idle
