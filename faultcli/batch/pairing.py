@@ -37,7 +37,7 @@ class Side:
 
     @property
     def paths(self) -> tuple[str, ...]:
-        return tuple(entry.path for entry in self.entries)
+        return tuple([entry.path for entry in self.entries])
 
 
 @dataclass(frozen=True, slots=True)

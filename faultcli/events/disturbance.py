@@ -1,5 +1,6 @@
 """The fault as one terminal saw it: when it began, how long its first state lasted, and its rough phasors."""
 
+import cmath
 import math
 
 import numpy as np
@@ -19,6 +20,7 @@ PRE_FAULT_GUARD = 0.15  # a fault that starts at a voltage zero is seen this lat
 LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' drift outweighs the noise
 END_GUARD = 0.06  # a recorder's anti-aliasing filter smears a change over a sample or so
 
+SAME_FREQUENCY_HZ = 0.01  # a fit at a frequency this far off differs by a few parts in 100,000, but for its angle
 CLEAR_CHANGE = 5.0  # standard deviations of a superimposed phasor
 GROSS_CHANGE = 3.0  # times the load: real, however badly a saturated CT distorts it
 LOAD_SWELL = 1.2  # of the load's peak: what the last poles may carry while the first opens
@@ -69,10 +71,16 @@ class Disturbance:
         return Waveforms(part.values, part.rate_hz, part.start_s - self.inception_s)
 
     def before(self, frequency_hz: float) -> Fit:
-        return self._before if frequency_hz == self.frequency_hz else self._fitted_before(frequency_hz)
+        """At a frequency that all ends agree on. So near this end's own, it only shifts the angle at time zero."""
+        off_hz, own = frequency_hz - self.frequency_hz, self._before
+        if abs(off_hz) > SAME_FREQUENCY_HZ:
+            return steady(self._pre_fault(frequency_hz), frequency_hz)
+        window = self._pre_fault(self.frequency_hz)
+        shift = cmath.exp(-1j * math.pi * off_hz * (window.start_s + window.end_s))
+        return Fit(own.phasors * shift, own.sigma, own.filter) if off_hz else own
 
-    def _fitted_before(self, frequency_hz: float) -> Fit:
-        return steady(self.window(-PRE_FAULT_CYCLES / frequency_hz, -PRE_FAULT_GUARD / frequency_hz), frequency_hz)
+    def _pre_fault(self, frequency_hz: float) -> Waveforms:
+        return self.window(-PRE_FAULT_CYCLES / frequency_hz, -PRE_FAULT_GUARD / frequency_hz)
 
     @cached_property
     def developed_s(self) -> float:
@@ -174,7 +182,7 @@ class Disturbance:
 
     @cached_property
     def _before(self) -> Fit:
-        return self._fitted_before(self.frequency_hz)
+        return steady(self._pre_fault(self.frequency_hz), self.frequency_hz)
 
     @cached_property
     def rough(self) -> np.ndarray:

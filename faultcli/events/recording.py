@@ -9,7 +9,7 @@ from faultcli.errors import InputError
 from faultcli.events.circuits import choose_wiring
 from faultcli.events.correction import Correction
 from faultcli.events.detection import SHORTEST_RECORD_CYCLES, power_frequency
-from faultcli.frozen import frozen, replace
+from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.parts import End
 from faultcli.notices import Notice
 from faultcli.records.record import Record
@@ -42,7 +42,7 @@ class Recording:
     def fast_segments(self) -> list[Terminal]:
         return [terminal for terminal in self.segments if is_wave_rate(terminal.rate_hz)]
 
-    @property
+    @cached_property
     def supports_waves(self) -> bool:
         return bool(self.fast_segments)
 

@@ -51,10 +51,23 @@ def standing(waves: Waveforms, frequency_hz: float, onsets_s: list[float]) -> St
     first_s = min(max(onsets_s[0] - PRE_FAULT_GUARD * cycle_s, cycle_s), last_s) if onsets_s else last_s
     if last_s < SHORTEST_CYCLES * cycle_s:
         return found
+    residual_a, is_unsteady = _residual(waves, frequency_hz, first_s, last_s)
+    return replace(found, residual_a=residual_a, is_unsteady=is_unsteady)
+
+
+def is_healthy_until(onset_s: float, waves: Waveforms, frequency_hz: float) -> bool:
+    """Whether enough cycles before an onset show that no fault stood, which saves the search for a sudden change."""
+    last_s = onset_s - PRE_FAULT_GUARD / frequency_hz
+    return last_s * frequency_hz >= SHORTEST_CYCLES and not any(_residual(waves, frequency_hz, last_s, last_s))
+
+
+def _residual(waves: Waveforms, frequency_hz: float, first_s: float, last_s: float) -> tuple[complex, bool]:
+    """The residual current of the cycle before `first_s`, if it is unnatural, and whether it changes by `last_s`."""
+    cycle_s = 1 / frequency_hz
     times = [first_s, *_spread(max(cycle_s, last_s - 60 * cycle_s), last_s, min(MOST_PHASORS, int(last_s / cycle_s)))]
     (residual_a, *residuals), (load_a, *loads), noise_a = _cycles_to(times, waves, frequency_hz)
     if abs(residual_a) < max(FAINT_RESIDUAL * load_a, ABOVE_NOISE * noise_a):
-        return found
+        return 0j, False
     sizes = list(map(abs, residuals))
     shares = [size / load for size, load in zip(sizes, loads, strict=True)]
     spread = min(1 - min(series) / (max(series) + 1e-30) for series in (sizes, shares))
@@ -64,7 +77,7 @@ def standing(waves: Waveforms, frequency_hz: float, onsets_s: list[float]) -> St
     if is_large and not is_unsteady:
         # A long untransposed line at light load has more than that by nature. Beside a fault's current it is nothing.
         is_large = abs(residual_a) > FAINT_RESIDUAL * np.abs(waves.values[3:]).max() / math.sqrt(2)
-    return replace(found, residual_a=residual_a if is_large else 0j, is_unsteady=is_unsteady)
+    return residual_a if is_large else 0j, is_unsteady
 
 
 def _spread(first: float, last: float, count: int) -> list[float]:

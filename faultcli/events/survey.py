@@ -11,7 +11,7 @@ from faultcli.events.detection import (
     usable_segments,
 )
 from faultcli.events.disturbance import Disturbance
-from faultcli.events.standing import Standing, standing
+from faultcli.events.standing import Standing, is_healthy_until, standing
 from faultcli.frozen import cached_property, frozen, replace
 from faultcli.grid.route import Route
 from faultcli.records.terminal import Terminal
@@ -29,6 +29,12 @@ class Survey:
     @property
     def first(self) -> Changes:
         return self.changes[0]
+
+    @property
+    def starts_healthy(self) -> bool:
+        """False leaves it open, for `standing` to say."""
+        first = self.first
+        return bool(first.onsets_s) and is_healthy_until(first.onsets_s[0], first.waves, first.frequency_hz)
 
     @cached_property
     def standing(self) -> Standing:

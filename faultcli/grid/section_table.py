@@ -84,10 +84,11 @@ def build_section(table: SectionTable, default_name: str, frequency_hz: float | 
 
 def unused_ratios(table: SectionTable) -> str | None:
     """The likely slip, if the section states a ratio beside an impedance that no ratio converts."""
-    ratios = _stated(table, "ct_ratio", "vt_ratio")
+    if not (ratios := _stated(table, "ct_ratio", "vt_ratio")):
+        return None
     forms = ("z{}_ohm", "x{}_ohm_per_km", "x{}_ohm_per_mi", "x{}_pu")
     primary = _stated(table, *(form.format(sequence) for sequence in "10" for form in forms))
-    if not (ratios and primary):
+    if not primary:
         return None
     secondary = " and ".join(f"z{key[1]}_secondary_ohm" for key in primary)
     return (
@@ -140,7 +141,7 @@ def _impedance(table: SectionTable, sequence: str, length_km: float) -> complex:
 def _forms(table: SectionTable, sequence: str) -> tuple[list[str], list[str], list[str]]:
     """The keys that are given for one sequence: per length, as magnitude and angle, and per unit."""
     return (
-        _stated(table, *(f"{part}{sequence}_ohm_per_{unit}" for part in "rx" for unit in ("km", "mi"))),
+        _stated(table, *[f"{part}{sequence}_ohm_per_{unit}" for part in "rx" for unit in ("km", "mi")]),
         _stated(table, f"z{sequence}_ohm", f"z{sequence}_secondary_ohm", f"z{sequence}_deg"),
         _stated(table, f"r{sequence}_pu", f"x{sequence}_pu"),
     )

@@ -13,8 +13,10 @@ def faulted_route(line: Line, fault_type: str, ends: Mapping[str, EndPhasors], *
     """The event on each route from the first end, the best fit first. On the others, a tee's voltages differ."""
     first, *others = ends
     routes = [line.route(first, other) for other in others]
-    most = max(reached(route, ends) for route in routes)
-    events = [PhasorEvent(route, fault_type, ends, **more) for route in routes if reached(route, ends) == most]
+    if len(routes) > 1:
+        most = max(reached(route, ends) for route in routes)
+        routes = [route for route in routes if reached(route, ends) == most]
+    events = [PhasorEvent(route, fault_type, ends, **more) for route in routes]
     return events if len(events) == 1 else sorted(events, key=lambda event: event.solution.score)
 
 

@@ -137,7 +137,8 @@ class Differential:
 def differential(line: Line, ends: Mapping[str, EndPhasors], name: str | None = None) -> Differential:
     """One end, by default the first, against the rest. The voltage before the fault is the same by every way."""
     name = name or next(iter(ends))
-    route = max((line.route(name, other) for other in ends if other != name), key=lambda way: reached(way, ends))
+    routes = [line.route(name, other) for other in ends if other != name]
+    route = max(routes, key=lambda way: reached(way, ends)) if len(routes) > 1 else routes[0]
     return route.remembered((name, *ends.items()), lambda: _differential(line, route, ends, name))
 
 

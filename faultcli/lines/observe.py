@@ -78,7 +78,7 @@ def _disturbances(event: Event, recordings: list[Recording]) -> Disturbances:
     event = replace(event, idle=_idle(recordings))
     surveys = {recording: survey_end(recording.segments, event.line.frequency_hz) for recording in recordings}
     feeding = [survey for recording, survey in surveys.items() if recording.name not in event.idle]
-    standings = [survey.standing for survey in feeding]
+    standings = [] if all(s.starts_healthy for s in feeding) else [survey.standing for survey in feeding]
     in_fault = any(s.first.starts_in_fault or s.starts_within(event.line.main) for s in feeding)
     if in_fault and len(feeding) == 1:
         raise feeding[0].no_pre_fault
@@ -97,7 +97,7 @@ def _disturbances(event: Event, recordings: list[Recording]) -> Disturbances:
     event = replace(event, changed=bool(found), is_fault=is_fault, began_earlier=began_earlier)
     if not (is_fault or found) and any(item.residual_a for item in standings):
         raise UndeterminedError("a steady residual current flows, from a fault that began earlier or from a faulty CT")
-    if not is_fault and len(recordings) == 1 and standings[0].is_unsteady and feeding[0].breaker_opens:
+    if not is_fault and len(recordings) == 1 and any(s.is_unsteady for s in standings) and feeding[0].breaker_opens:
         raise UndeterminedError("the breaker opened on a growing residual current, too faint to be placed from one end")
     if len(found) < len(recordings) and not is_fault:
         return Disturbances(event)

@@ -71,7 +71,7 @@ def with_far_end(given: Given, line: Line) -> tuple[Given, Line, list[Notice]]:
 
 
 def is_one_record(one: Record, other: Record) -> bool:
-    return one is other or (bool(one.files) and one.files == other.files and one.source == other.source)
+    return one is other or (one.source == other.source and bool(one.files) and one.files == other.files)
 
 
 def _end_of(record: Record, given_as: str, line: Line) -> str | None:

@@ -24,7 +24,7 @@ class Trial:
     def differential(self) -> Differential:
         return differential(self.event.line, self.phasors)
 
-    @property
+    @cached_property
     def was_dead(self) -> bool:
         """Whether there is nothing from before the fault to check by."""
         return any(end.was_dead for end in self.phasors.values())

@@ -58,7 +58,7 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
 def _read_pair(path: Path, encoding: str | None) -> Record:
     if not os.path.isfile(path):
         read_bytes(path, 0)  # raises with the cause
-    cfg, dat, hdr = (_sibling(path, suffix) for suffix in (".cfg", ".dat", ".hdr"))
+    cfg, dat, hdr = _sibling(path, ".cfg"), _sibling(path, ".dat"), _sibling(path, ".hdr")
     if cfg is None or dat is None:
         wanted = path.with_suffix(".dat" if cfg else ".cfg")
         raise InputError(f"{path}: a COMTRADE record is two files, and {wanted.name} is not beside it")

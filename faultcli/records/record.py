@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from faultcli.frozen import frozen
+from faultcli.frozen import cached_property, frozen
 from faultcli.notices import Notice
 from faultcli.records.clock import format_instant
 
@@ -94,7 +94,7 @@ class Record:
     def samples(self) -> int:
         return len(self.time)
 
-    @property
+    @cached_property
     def is_filtered(self) -> bool:
         """Whether only the power frequency is left, with every change smeared over more than a cycle."""
         return self.header.startswith(FILTERED_NOTE)

@@ -10,7 +10,7 @@ NOMINAL_HZ = (50.0, 60.0)
 WIDEST_DEVIATION = 0.06  # generators trip long before the grid is this far off
 LEAST_CYCLES = 1.2  # within one cycle, a harmonic and a change of frequency look alike
 BETTER_FIT = 4.0  # a factor in the residual's energy, so 2 in its size
-SETTLED_HZ = 0.02  # the step after one this small would be under a millionth
+SETTLED_HZ = 0.2  # the step after one this small would be under a thousandth of a hertz
 SIGNIFICANT = 2.0  # standard deviations: 95 % confidence that the grid is off nominal
 
 

@@ -94,7 +94,8 @@ def fit_sinusoid(window: Waveforms, frequency_hz: float, degree: int = 0) -> tup
     """
     count, omega = window.count, 2 * math.pi * frequency_hz
     from_middle, weights, trend = (_kept_shape if count <= _LONGEST_KEPT else _shape)(count, degree)
-    rows = np.concatenate([window.values, np.cos(omega / window.rate_hz * from_middle + _QUADRATURE)])
+    angle = from_middle * (-omega / window.rate_hz)
+    rows = np.concatenate([window.values, np.cos(angle), np.sin(angle)])
     if degree:
         rows *= weights
     rows -= rows.dot(trend).dot(trend.T)
@@ -114,7 +115,7 @@ def _shape(count: int, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     terms = [weights, weights * position, weights * position**2][: degree + 1]
     if degree == 2:  # the odd term is orthogonal to the even ones already
         terms[2] -= weights * (weights.dot(terms[2]) / weights.dot(weights))
-    return from_middle, weights, np.array([term / (math.sqrt(term.dot(term)) or 1) for term in terms]).T
+    return from_middle[None], weights, np.array([term / (math.sqrt(term.dot(term)) or 1) for term in terms]).T
 
 
 _kept_shape = lru_cache(maxsize=512)(_shape)

@@ -9,6 +9,7 @@ TO_PHASES = np.array([[1, 1, 1], [1, _A**2, _A], [1, _A, _A**2]])
 TO_SEQUENCES = TO_PHASES.conj() / 3
 ZERO = np.full((3, 3), 1 / 3)
 AERIAL = np.eye(3) - ZERO
+_AERIAL = AERIAL.astype(complex)  # or else each product would convert it
 _LINE_TO_LINE = np.array([[1.0, 0, -1], [-1, 1, 0], [0, -1, 1]])
 
 
@@ -27,7 +28,7 @@ def line_to_line(phases: np.ndarray) -> np.ndarray:
 
 def aerial(phases: np.ndarray) -> np.ndarray:
     """Phase values less their zero sequence."""
-    return _times(phases, AERIAL)
+    return _times(phases, _AERIAL if phases.dtype.kind == "c" else AERIAL)
 
 
 # For a handful of phasors, plain Python is several times as quick as numpy.

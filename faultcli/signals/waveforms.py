@@ -67,6 +67,8 @@ class Waveforms:
         whole, fraction = divmod(cycles * self.rate_hz / frequency_hz, 1)
         angle = 2 * math.pi * frequency_hz / self.rate_hz
         count = max(1, self.values.shape[1] - int(whole))
+        if fraction < 1e-9:
+            return self.values[:, 1:count]
         near, far = math.sin((1 - fraction) * angle) / math.sin(angle), math.sin(fraction * angle) / math.sin(angle)
         return near * self.values[:, 1:count] + far * self.values[:, : count - 1]
 
