@@ -15,7 +15,7 @@ from faultcli.errors import ClusterError, InputError
 
 HEADINGS_AT_ONCE = 50  # reading one takes about as long as sending it to a worker
 TASKS_AT_ONCE = 16  # small events are quicker to send and to analyse together
-PARCELS_PER_WORKER = 12  # a short batch gets smaller parcels, so that no worker is left idle for long at the end
+PARCELS_PER_WORKER = 12  # a short batch gets smaller parcels, so that its rows and its progress come steadily
 _DIED = "the worker that was reading it died, perhaps for lack of memory"
 
 

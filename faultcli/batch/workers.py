@@ -55,8 +55,7 @@ class Workers:
         if_lost: Callable[[Item], Result],
     ) -> Iterator[Result]:
         """Give `function` the items in parcels of `at_once`. `if_lost` gives the result for one whose worker dies."""
-        waiting = iter(items)
-        parcels = iter(lambda: list(islice(waiting, at_once)), [])
+        parcels = _parcels(items, at_once, self.jobs)
         if self._cluster:
             yield from _on_cluster(self._cluster, function, parcels, AHEAD * self.jobs, if_lost)
             return
@@ -112,6 +111,14 @@ class Workers:
         if self._executor:
             self._executor.shutdown(cancel_futures=True)
         self._executor = None
+
+
+def _parcels(items: Iterable[Item], at_once: int, jobs: int) -> Iterator[list[Item]]:
+    """Towards the end of a list they get smaller, so that the workers finish together."""
+    waiting, left = iter(items), len(items) if isinstance(items, list) and jobs > 1 else sys.maxsize
+    while parcel := list(islice(waiting, max(1, min(at_once, left // jobs)))):
+        left -= len(parcel)
+        yield parcel
 
 
 def _on_cluster(

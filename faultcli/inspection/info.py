@@ -1,5 +1,7 @@
 """What a record holds. The fields are the keys of the JSON output."""
 
+from collections import Counter
+
 import numpy as np
 
 from faultcli.events.circuits import Circuit, survey
@@ -92,7 +94,7 @@ def describe_record(record: Record) -> RecordInfo:
         notices += power_frequency(record, circuits[0].disturbance.terminal, None)[1]
     notices += unit_notices(record, (k for c in circuits for t in (c.voltages, c.currents) if t for k in t.indexes))
     extra = record.extra_samples if isinstance(record, ComtradeRecord) else 0
-    samples = record.samples - extra
+    samples, changes = record.samples - extra, sequence_of_events(record)
     has_trigger = record.has_date and record.trigger_ns is not None
     return RecordInfo(
         record=record.source,
@@ -109,11 +111,11 @@ def describe_record(record: Record) -> RecordInfo:
         duration_s=float(record.time[samples - 1] - record.time[0]),
         rates=_rates(record, samples),
         analog=tuple(_analog(number, channel, samples) for number, channel in enumerate(record.analog, 1)),
-        digital=_digital(record),
+        digital=_digital(record, changes),
         circuits=tuple(_circuit(record, number, circuit) for number, circuit in enumerate(circuits, 1)),
         relay_locations=relay_locations(record.header),
         warnings=tuple(notices),
-        sequence_of_events=sequence_of_events(record),
+        sequence_of_events=changes,
     )
 
 
@@ -135,19 +137,13 @@ def _analog(number: int, channel: Channel, samples: int) -> AnalogInfo:
     return AnalogInfo(number, channel.name, channel.unit, low, high, channel.phase, *ratio, missing)
 
 
-def _digital(record: Record) -> tuple[DigitalInfo, ...]:
-    if not record.digital_names:
-        return ()
-    stored = record.digital_bytes
-    moves = np.flatnonzero((stored[1:] != stored[:-1]).any(axis=1)) + 1  # few samples change any bit
-    flips = stored[moves] ^ stored[moves - 1]
-    found = []
-    for index, name in enumerate(record.digital_names):
-        byte, bit = divmod(index, 8)
-        changes = moves[(flips[:, byte] >> bit) & 1 > 0]
-        first_s = float(record.time[changes[0]]) if len(changes) else None
-        found.append(DigitalInfo(index + 1, name, int(stored[0, byte] >> bit) & 1, len(changes), first_s))
-    return tuple(found)
+def _digital(record: Record, changes: tuple[DigitalChange, ...]) -> tuple[DigitalInfo, ...]:
+    counts = Counter(change.number for change in changes)
+    firsts_s = {change.number: change.time_s for change in reversed(changes)}
+    return tuple(
+        DigitalInfo(k + 1, name, int(record.digital_bytes[0, k // 8] >> k % 8) & 1, counts[k + 1], firsts_s.get(k + 1))
+        for k, name in enumerate(record.digital_names)
+    )
 
 
 def _circuit(record: Record, number: int, circuit: Circuit) -> CircuitInfo:

@@ -32,11 +32,11 @@ class Channel:
     heading: str = ""  # of its column, where a label gives it another name. A line file may use either
     is_envelope: bool = False  # it holds the least or the greatest values of another channel
 
-    def values(self, factor: float = 1.0) -> np.ndarray:
+    def values(self, factor: float = 1.0, out: np.ndarray | None = None) -> np.ndarray:
         """a·x + b in the channel's own unit, times a factor, and NaN where a sample is missing."""
-        values = self.stored.astype(np.float64)
-        values *= self.gain * factor
-        values += self.offset * factor
+        values = np.multiply(self.stored, self.gain * factor, out, dtype=np.float64)
+        if self.offset:
+            values += self.offset * factor
         if self.missing is not None:
             values[self.missing] = np.nan
         return values

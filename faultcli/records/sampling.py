@@ -52,8 +52,13 @@ def segments(record: Record, inputs: list[Input]) -> tuple[list[Segment], list[N
         Segment(float(record.time[span.start]), rate, np.zeros((len(inputs), count)))
         for span, (rate, count, _) in zip(spans, grids, strict=True)
     ]
+    is_whole = missing is None and [(count, even) for _, count, even in grids] == [(record.samples, True)]
     for row, sign, channel, item in terms:
-        values = channel.values(sign * to_primary(channel, item.quantity, item.ratio))
+        factor = sign * to_primary(channel, item.quantity, item.ratio)
+        if is_whole and len(item.signal) == 1 and not channel.skew_s:  # the usual case, which needs no copy
+            channel.values(factor, result[0].values[row])
+            continue
+        values = channel.values(factor)
         if channel.missing is not None and spans:
             present = np.flatnonzero(~channel.missing)
             values[channel.missing] = interpolate(present, values[present], np.flatnonzero(channel.missing))

@@ -102,7 +102,7 @@ def _binary_rows(data: bytes | memoryview, config: Config, source: str) -> Rows:
     if config.bare_rows:
         return Rows(None, None, rows["analog"], rows["digital"], notices)
     numbers, damaged = rows["number"], None
-    if count > 1 and numbers[-1] and not np.count_nonzero(numbers[1:] - numbers[:-1] - 1):  # all is in order
+    if count > 1 and numbers[-1] and not np.count_nonzero(numbers[1:] - numbers[:-1] != 1):  # all is in order
         return Rows(numbers, rows["stamp"], rows["analog"], rows["digital"], notices)
     if aligned := realign(data, row, _declared(config), source):
         rows, damaged, notices = aligned.rows, aligned.damaged, (aligned.warning,)

@@ -56,7 +56,7 @@ def read_comtrade(
         breaks=timebase.breaks,
         digital_names=config.digital_names,
         digital_details=config.digital_details,
-        digital_bytes=rows.digital_bytes,
+        digital_bytes=_own_copy(rows.digital_bytes),
         station=config.station,
         device=config.device,
         format=f"COMTRADE {config.revision} {config.data_type}",
@@ -115,6 +115,13 @@ def missing_notices(source: str, analog: tuple[Channel, ...]) -> list[Notice]:
     count = sum(np.count_nonzero(channel.missing) for channel in holed if channel.missing is not None)
     names = ", ".join(channel.name for channel in holed[:4]) + (", ..." if len(holed) > 4 else "")
     return [Notice("missing_samples", f"{source}: {count:,} samples are missing, in {names}")]
+
+
+def _own_copy(states: np.ndarray) -> np.ndarray:
+    """A view would keep the whole file in memory. A row's bytes are quicker to gather as one item."""
+    if not states.size or states.strides[1] != 1:
+        return states.copy()
+    return states.view(f"V{states.shape[1]}").copy().view(np.uint8)
 
 
 def _channel(config: Config, index: int, rows: Rows) -> Channel:
