@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from faultcli.batch.systems import keys_in, line_in
 from faultcli.errors import InputError
-from faultcli.files.toml import read_toml
 from faultcli.frozen import frozen, replace
-from faultcli.grid.line_file import read_line
 from faultcli.records.reader import ARCHIVE_SUFFIXES
 
 LINE_FILE, NETWORK_FILE = "line.toml", "network.toml"
@@ -44,12 +43,12 @@ class Outside:
     folder: Path | None = None
 
 
-def find_records(roots: Sequence[Path], outside: Outside, problems: list[tuple[str, str]]) -> Iterator[Found]:
+def find_records(roots: Sequence[Path], outside: Outside, run: str, problems: list[tuple[str, str]]) -> Iterator[Found]:
     """Every record once, in a fixed order. Folders that cannot be listed are added to `problems`."""
     for root in roots:
         if not root.is_dir():
             raise InputError(f"{root}: {'is a file; batch takes folders' if root.exists() else 'no such folder'}")
-    library = _library(outside.folder) if outside.folder else []
+    library = _library(outside.folder, run) if outside.folder else []
     by_station = tuple(system for _, system in library if system.stations)
     given = tuple(System(str(path), path is outside.network) for path in (outside.line, outside.network) if path)
     visited: set[str] = set()
@@ -107,16 +106,16 @@ def _record_names(names: list[str]) -> list[str]:
     )
 
 
-def _library(folder: Path) -> list[tuple[list[str], System]]:
+def _library(folder: Path, run: str) -> list[tuple[list[str], System]]:
     """The line and network files in a folder, each with the words of its name."""
     if not folder.is_dir():
         raise InputError(f"--lines {folder}: no such folder")
     found = []
     for path in sorted(folder.rglob("*.toml")):
-        keys = read_toml(path)
+        keys = keys_in(str(path), run)
         if "voltage_kv" in keys or not keys.keys() & {"section", "feeder"}:
             continue  # a scenario or a cases file
-        line = read_line(path) if "section" in keys else None
+        line = line_in(str(path), run) if "section" in keys else None
         stations = tuple(filter(None, (end.station for end in line.ends.values()))) if line else ()
         if line and stations:
             stations += tuple(tap.end.name for tap in line.taps if not tap.end.station)

@@ -25,7 +25,7 @@ def plan_batch(folders: Sequence[Path], outside: Outside, settings: Settings, wo
         if path:
             read(str(path), settings.run)  # one clear error now, rather than the same one for every record
     problems: list[tuple[str, str]] = []
-    found = find_records(folders, outside, problems)
+    found = find_records(folders, outside, settings.run, problems)
     read_headings = partial(describe, encoding=settings.encoding, rate_hz=settings.rate_hz, run=settings.run)
     entries = list(workers.map(read_headings, found, HEADINGS_AT_ONCE, _died_reading))
     entries += [Entry(path, error=message) for path, message in problems]

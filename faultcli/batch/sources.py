@@ -10,6 +10,7 @@ from pathlib import Path
 
 from faultcli import __version__
 from faultcli.batch.pairing import Task
+from faultcli.batch.systems import keys_in
 from faultcli.errors import FaultcliError
 from faultcli.files.paths import named_in
 from faultcli.files.seal import checksum
@@ -38,10 +39,10 @@ def record_files(path: Path) -> list[Path]:
     return found
 
 
-def system_files(path: Path) -> list[Path]:
+def system_files(path: Path, run: str | None = None) -> list[Path]:
     """A line or network file and the tower lists that it names, even if the line has a mistake in it."""
     try:
-        keys = read_toml(path)
+        keys = keys_in(str(path), run) if run else read_toml(path)
     except FaultcliError:
         return [path]
     tables = [keys, *(keys["tap"] if isinstance(keys.get("tap"), list) else ())]
@@ -53,12 +54,12 @@ def systems_of(task: Task) -> list[str]:
     return sorted({entry.system for side in task.sides for entry in side.entries if entry.system})
 
 
-def input_files(tasks: list[Task], more_systems: Iterable[Path | None] = ()) -> Iterator[Path]:
+def input_files(tasks: list[Task], run: str, more_systems: Iterable[Path | None] = ()) -> Iterator[Path]:
     for task in tasks:
         for path in task.paths:
             yield from record_files(Path(path))
     for system in {*(Path(name) for task in tasks for name in systems_of(task)), *filter(None, more_systems)}:
-        yield from system_files(system)
+        yield from system_files(system, run)
 
 
 def fingerprint(task: Task, options: tuple[object, ...], run: str) -> str:
@@ -76,4 +77,4 @@ def fingerprint(task: Task, options: tuple[object, ...], run: str) -> str:
 
 @lru_cache(maxsize=_KEPT)
 def _system_checksums(path: str, run: str) -> list[str]:
-    return [checksum(file) for file in system_files(Path(path))] if path else []
+    return [checksum(file) for file in system_files(Path(path), run)] if path else []

@@ -79,7 +79,7 @@ def batch(
 
     with Workers(jobs or usable_cores(), scheduler) as workers:
         tasks = plan_batch(folders, Outside(*paths), settings, workers)
-        inputs = input_files(tasks, chain((line, network), lines.rglob("*.toml") if lines else ()))
+        inputs = input_files(tasks, settings.run, chain((line, network), lines.rglob("*.toml") if lines else ()))
         guard_outputs([output, write_cases], inputs, force, _is_baseline_or_results(write_cases))
         if journal:
             rows = _through_journal(journal, tasks, resume, settings, workers)

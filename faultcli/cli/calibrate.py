@@ -55,7 +55,7 @@ def calibrate(
     confirmed = confirmed_places(cases) if cases else {}
     with Workers(jobs or usable_cores()) as workers:
         tasks = plan_batch(folders, Outside(line_path), settings, workers)
-        inputs = chain(line.files, [cases], input_files(tasks))
+        inputs = chain(line.files, [cases], input_files(tasks, settings.run))
         guard_outputs([output], inputs, force, lambda path: is_unedited(path, "calibrate"))
         found = [
             item for part in with_progress(gather(tasks, settings, confirmed, workers), len(tasks)) for item in part

@@ -20,7 +20,7 @@ PRE_FAULT_GUARD = 0.15  # a fault that starts at a voltage zero is seen this lat
 LONGEST_FAULT_WINDOW = 4.5  # from inception; after that, generators' and arcs' drift outweighs the noise
 END_GUARD = 0.06  # a recorder's anti-aliasing filter smears a change over a sample or so
 
-SAME_FREQUENCY_HZ = 0.01  # a fit at a frequency this far off differs by a few parts in 100,000, but for its angle
+SAME_FREQUENCY_HZ = 0.01  # a fit at a frequency this far off differs by under a part in 10,000, but for its angle
 CLEAR_CHANGE = 5.0  # standard deviations of a superimposed phasor
 GROSS_CHANGE = 3.0  # times the load: real, however badly a saturated CT distorts it
 LOAD_SWELL = 1.2  # of the load's peak: what the last poles may carry while the first opens

@@ -9,7 +9,7 @@ from msgspec import Meta, field, structs
 
 from faultcli.errors import InputError
 from faultcli.files.paths import named_in
-from faultcli.files.toml import Frequency, NonNegative, Positive, Table, load_toml
+from faultcli.files.toml import Frequency, NonNegative, Positive, Table, read_toml, validate
 from faultcli.frozen import replace
 from faultcli.grid.line import Line, Tap
 from faultcli.grid.parts import KM_PER_MILE, LOCAL, REMOTE, Capacitor, End, Section, Tolerances
@@ -93,8 +93,12 @@ class LineTable(Table, kw_only=True):
 
 def read_line(path: str | Path) -> Line:
     """Read a line file, or raise `InputError` with the key that is wrong."""
-    path = Path(path)
-    table = load_toml(path, LineTable)
+    return line_from(read_toml(Path(path)), Path(path))
+
+
+def line_from(keys: dict[str, Any], path: Path) -> Line:
+    """From the keys that were read from `path`."""
+    table = validate(keys, LineTable, path)
     try:
         line = _line(table, path)
     except InputError as error:

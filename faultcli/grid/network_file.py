@@ -1,12 +1,12 @@
 """The network file."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from msgspec import Meta, field
 
 from faultcli.errors import InputError
-from faultcli.files.toml import Frequency, Positive, Table, load_toml
+from faultcli.files.toml import Frequency, Positive, Table, read_toml, validate
 from faultcli.grid.line_file import Phases
 from faultcli.grid.network import Feeder, Network, Neutral
 from faultcli.grid.parts import KM_PER_MILE, ChannelName
@@ -40,8 +40,12 @@ class NetworkTable(Table, kw_only=True):
 
 def read_network(path: str | Path) -> Network:
     """Read a network file, or raise `InputError` with the key that is wrong."""
-    path = Path(path)
-    table = load_toml(path, NetworkTable)
+    return network_from(read_toml(Path(path)), Path(path))
+
+
+def network_from(keys: dict[str, Any], path: Path) -> Network:
+    """From the keys that were read from `path`."""
+    table = validate(keys, NetworkTable, path)
     feeders: list[Feeder] = []
     for number, entry in enumerate(table.feeder, 1):
         try:

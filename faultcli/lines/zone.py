@@ -41,6 +41,7 @@ MOST_MISMATCH = 0.03  # of the fault current's drop along the line: what CVTs an
 STEADY_CYCLES = 1.3  # a shorter window cannot tell a phasor from a decaying offset well
 STEADY_RESIDUAL = 0.45  # normalised: what the transformers' and the line's usual errors leave of a steady fault
 WANDERING = 0.003  # a phasor's standard deviation over its size: noise alone leaves less
+CHANGING = 0.02  # likewise: beyond a CT's whole error, the residual is small only because so much is allowed for
 PURE_SINUSOID = 5e-4  # likewise: a twentieth of a CT's own error, which the samples share
 CLEAR_OF_END = 4.0  # standard deviations
 _NO_FAULT = "the change looks like load or switching"
@@ -222,8 +223,10 @@ def _is_steady(event: Event, fault: PhasorEvent) -> bool:
         or fault.route.has_capacitors
     ):
         return False
-    residual = fault.solution.residual
-    return residual < STEADY_RESIDUAL or (residual < SOUND_RESIDUAL and _wander(event) < PURE_SINUSOID)
+    wander = _wander(event)
+    if wander > CHANGING and not any(end.measurement.repair for end in event.ends.values()):
+        return False  # without a repair to doubt, it is the fault that wanders
+    return fault.solution.residual < (SOUND_RESIDUAL if wander < PURE_SINUSOID else STEADY_RESIDUAL)
 
 
 def _wander(event: Event) -> float:

@@ -79,13 +79,13 @@ class Journal:
         data = "".join(json_text(row | {"working_folder": self._here}, indent=None) for row in rows).encode()
         try:
             with self._path.open("ab", buffering=0) as file:
-                size = os.fstat(file.fileno()).st_size
+                size, left = os.fstat(file.fileno()).st_size, data
                 try:
-                    while data:
-                        data = data[file.write(data) :]
+                    while left:
+                        left = left[file.write(left) :]
                 finally:
-                    if data:
-                        with suppress(OSError):
+                    with suppress(OSError):  # Ctrl-C may come between a whole write and its count, so ask the file
+                        if left and os.fstat(file.fileno()).st_size < size + len(data):
                             file.truncate(size)
         except OSError as error:
             raise OutputError(

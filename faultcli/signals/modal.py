@@ -17,6 +17,7 @@ from faultcli.signals.waveforms import Waveforms
 SAMPLES_PER_CYCLE = 32  # the mean of more samples loses nothing at the power frequency, and has fewer modes
 # Of the Hankel matrix. The fewer take a third of the time, and serve where the modes fill no more than a third of them.
 FEW_LAGS, MOST_LAGS = 24, 48
+MOST_NOISE = 2e-3  # of the peak. A recorder has less, so a higher floor is modes that the lags could not tell apart
 # A mode's singular value must stand this far above the noise's, whose own spread is about a factor of two.
 ABOVE_NOISE = 2.5
 # A mode closer to the power frequency than this many radians over the window cannot be told from it. It is the
@@ -61,9 +62,9 @@ def modal(window: Waveforms, frequency_hz: float, scale: np.ndarray) -> Fit:
     """
     count, step = window.count, 2 * math.pi * frequency_hz / window.rate_hz
     values, most = window.values / scale[:, None], max(6, min(count // 2, MOST_LAGS))
-    shapes, order = _mode_shapes(values, step, min(most, FEW_LAGS))
-    if most > FEW_LAGS < 3 * order:
-        shapes, order = _mode_shapes(values, step, most)
+    shapes, order, noise = _mode_shapes(values, step, min(most, FEW_LAGS))
+    if most > FEW_LAGS and (3 * order > FEW_LAGS or noise > MOST_NOISE):
+        shapes, order, _ = _mode_shapes(values, step, most)
     # The error from too few modes does not show in the residual, but in what a few more change.
     more = min(order + 2, len(shapes) - 2)
     modes = _modes(_poles(shapes[:, : more - 2], step, count), count)
@@ -74,8 +75,8 @@ def modal(window: Waveforms, frequency_hz: float, scale: np.ndarray) -> Fit:
     return Fit(phasors, np.sqrt(variance), "modal")
 
 
-def _mode_shapes(values: np.ndarray, step: float, lags: int) -> tuple[np.ndarray, int]:
-    """The singular vectors of the Hankel matrix less the power frequency, and how many stand above the noise."""
+def _mode_shapes(values: np.ndarray, step: float, lags: int) -> tuple[np.ndarray, int, float]:
+    """The Hankel matrix's singular vectors less the power frequency, how many stand above the noise, and its size."""
     values = np.ascontiguousarray(values)
     (channels, count), (per_channel, per_sample) = values.shape, values.strides
     width = count - lags + 1
@@ -86,7 +87,8 @@ def _mode_shapes(values: np.ndarray, step: float, lags: int) -> tuple[np.ndarray
     rest = (rows - (rows.dot(known) / known.T.dot(known).diagonal()).dot(known.T)).reshape(lags, -1)
     energy, shapes = np.linalg.eigh(rest.dot(rest.T))
     noise = max(energy.item(lags // 5), energy.item(-1) * 1e-13)
-    return shapes[:, ::-1].copy(), max(1, lags - int(energy.searchsorted(ABOVE_NOISE**2 * noise, "right")))
+    order = max(1, lags - int(energy.searchsorted(ABOVE_NOISE**2 * noise, "right")))
+    return shapes[:, ::-1].copy(), order, math.sqrt(abs(noise) / (channels * width))
 
 
 def _poles(shapes: np.ndarray, step: float, count: int) -> list[complex]:

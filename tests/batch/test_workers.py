@@ -11,8 +11,8 @@ import pytest
 from distributed import LocalCluster
 
 from faultcli.batch import cluster as cluster_module
-from faultcli.batch.cluster import ClusterError
 from faultcli.batch.workers import Workers
+from faultcli.errors import ClusterError
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,10 @@ from dataclasses import replace
 import pytest
 
 from faultcli.events.circuits import survey
+from faultcli.events.disturbance import Disturbance
 from faultcli.inspection.info import describe_record
+from faultcli.signals.phasors import steady
+from tests.events.hand_built import BALANCED, waves
 from tests.systems import FAULT_TYPES, samples, simulated, with_samples
 
 
@@ -66,3 +69,11 @@ def test_fault_that_grows_over_two_cycles_is_measured_once_it_has_grown():
 def test_poles_that_open_one_by_one_under_load_are_no_fault():
     _, local, _ = simulated(fault=[], local={"trip_ms": 0}, inception_deg=20)
     assert describe_record(local).circuits[0].fault_type is None
+
+
+@pytest.mark.parametrize("common_hz", [50.009, 49.991, 50.2])
+def test_pre_fault_phasor_at_a_common_frequency_is_that_of_a_fit_at_it(common_hz):
+    found = Disturbance(None, waves((0.1, 1000 * BALANCED, 100 * BALANCED)), 50, 0.08)
+    fitted = steady(found.window(-3 / 50, -0.15 / 50), common_hz).phasors
+    assert found.before(common_hz).phasors == pytest.approx(fitted, rel=1e-4 if common_hz < 50.1 else 1e-3)
+    assert found.before(50).phasors != pytest.approx(fitted, rel=1e-3)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from faultcli.events.standing import Standing, feed_one_fault, standing, without_standing_fault
+from faultcli.events.standing import Standing, feed_one_fault, is_healthy_until, standing, without_standing_fault
 from tests.events.hand_built import BALANCED, PHASE_A, end, waves
 
 VOLTS, LOAD = 100e3 * BALANCED, 1000 * BALANCED
@@ -71,3 +71,12 @@ def test_steady_residual_current_counts_from_one_per_cent_of_a_later_faults_curr
 
 def test_growing_residual_current_counts_however_large_the_flashover_is():
     assert standing(tree(70, 90, 30_000), 50, [0.2]).is_fault
+
+
+@pytest.mark.parametrize(
+    ("amperes", "onset_s", "is_healthy"),
+    [((30, 30), 0.2, True), ((30, 40), 0.2, False), ((70, 70), 0.2, False), ((0, 0), 0.04, False)],
+    ids=["natural", "growing", "large", "too early to tell"],
+)
+def test_line_is_healthy_until_an_onset_with_only_a_small_steady_residual(amperes, onset_s, is_healthy):
+    assert is_healthy_until(onset_s, tree(*amperes), 50) == is_healthy

@@ -77,3 +77,9 @@ def test_external_needs_an_operate_ratio_under_15_per_cent(fits, share, found):
 def test_saturated_through_current_is_internal_only_four_standard_deviations_inside(fits, km, residual, found):
     fits(residual, km)
     assert status(flowing_out(0.5, saturated=("IA",))) == found
+
+
+@pytest.mark.parametrize(("sigma_a", "is_steady"), [(17, True), (23, False)])
+def test_phasors_that_wander_by_two_per_cent_are_not_steady_however_small_the_residual(fits, sigma_a, is_steady):
+    fits(0.1)
+    assert internal(sigma_a).is_steady == is_steady

@@ -1,4 +1,5 @@
 import codecs
+import io
 import json
 import os
 import shutil
@@ -8,6 +9,8 @@ import tomllib
 from pathlib import Path
 
 import pytest
+
+from faultcli.reports.journal import Journal
 
 BATCH = ("batch", "events", "-j", 1)
 RESUME = (*BATCH, "-o", "out.jsonl", "--resume")
@@ -127,3 +130,15 @@ def test_cases_on_another_drive_get_full_paths(run, monkeypatch):
     run(*BATCH, "-o", "drive_d/out.jsonl", "--write-cases", "drive_d/cases.toml")
     assert Path(tomllib.loads(Path("drive_d/cases.toml").read_text())["case"][0]["line"]).is_absolute()
     assert "2 passed" in run("check", "drive_d/cases.toml").stdout
+
+
+def test_row_is_kept_when_ctrl_c_comes_just_after_its_write(monkeypatch):
+    class Interrupted(io.FileIO):
+        def write(self, data):
+            super().write(data)
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
+        patched.setattr(Path, "open", lambda path, mode, buffering: Interrupted(path, mode))
+        Journal(OUT, []).append([{"records": ["a.cfg"]}])
+    assert [row["records"] for row in rows()] == [["a.cfg"]]

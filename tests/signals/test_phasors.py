@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from faultcli.signals.frequency import measure_frequency, nominal_frequency
 from faultcli.signals.modal import best_fits, modal
-from faultcli.signals.phasors import dft, differential, steady, tapered
+from faultcli.signals.phasors import dft, differential, fit_sinusoid, nearby_noise, steady, tapered
 from faultcli.signals.sequences import to_phases, to_sequences
 from faultcli.signals.waveforms import Waveforms
 
@@ -135,3 +135,29 @@ def test_frequency_within_its_noise_of_nominal_is_nominal(frequency, found):
 @pytest.mark.parametrize(("frequency", "found"), [(52.9, 50), (53.7, None), (57.1, 60)])
 def test_frequency_between_50_and_60_hz_is_neither(frequency, found):
     assert nominal_frequency(waves(frequency=frequency)) == found
+
+
+@given(st.integers(9, 700), st.integers(0, 2), st.floats(-0.05, 0.05))
+def test_symmetric_fit_is_the_weighted_least_squares_solution(count, degree, start_s):
+    window = Waveforms(np.random.default_rng(count).normal(size=(2, count)), count * 50 / 1.7, start_s)
+    position, angle = (np.arange(count) + 0.5) / count, 2 * math.pi * 50 * window.time
+    terms = [math.sqrt(2) * np.cos(angle), -math.sqrt(2) * np.sin(angle), *(position**k for k in range(degree + 1))]
+    weights = np.sin(math.pi * position) ** (degree / 2)
+    real, imaginary, *_ = np.linalg.lstsq((terms * weights).T, (window.values * weights).T)[0]
+    assert fit_sinusoid(window, 50, degree)[0] == pytest.approx(real + 1j * imaginary, abs=1e-9)
+
+
+@pytest.mark.parametrize("count", [400, 800])
+def test_nearby_noise_counts_the_second_harmonic_and_not_the_tenth(count):
+    angle = 2 * math.pi * np.arange(count) / (count / 2)
+    low, high = nearby_noise(np.cos([2 * angle, 10 * angle]), count / 2, 3)
+    assert low == pytest.approx(math.sqrt(count / 2 / 10))  # its energy, over the 13 − 3 degrees of freedom there
+    assert high == pytest.approx(0, abs=1e-9)
+
+
+def test_modal_sees_through_more_modes_than_its_first_lags_can_hold():
+    angle, k = 2 * math.pi * np.arange(128) / 32, np.arange(12)[:, None]
+    sizes = np.random.default_rng(0).uniform(5, 20, (6, 12))
+    ringing = sizes @ (np.exp(-0.02 * (k + 1) * angle) * np.cos((2.3 + 1.1 * k) * angle + k))
+    window = Waveforms(100 * math.sqrt(2) * np.cos(angle) + ringing, 1600)
+    assert modal(window, 50, np.ones(6)).phasors == pytest.approx([100] * 6, abs=1e-3)
