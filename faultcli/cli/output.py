@@ -32,7 +32,7 @@ def print_result(
 
         from faultcli.reports.terminal import rendered
 
-        console = Console(highlight=False)
+        console = Console(highlight=False, emoji=False)
         click.echo(rendered(console, table(console)), nl=False, color=True)
     else:
         click.echo((json_text if output_format == "json" else csv)(to_dict(result)), nl=False)

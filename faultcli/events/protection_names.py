@@ -10,7 +10,7 @@ from typing import Literal
 Role = Literal["pickup", "trip", "closed", "open"]  # the last two are what a breaker's contact means when it is set
 
 # Breaker failure, reclosing, supervision, signalling, the recorder itself and other plant.
-_OTHER_JOB = re.compile(
+_OTHER_JOB = (
     r"\b(C?BFP?|50BF|62BF|FAIL\w*|AR|79|RECLOS\w*|BLOCK\w*|BLK|INHIBIT\w*|LED|TCS|TCM|COIL|CIRCUIT(?! BREAKER)|CCT"
     r"|SUP\w*|HEALTHY|ALARM|READY|RDY|ENABLED?|TEST|RESET|NO|NOT|PERM\w*|SEND|SENT|TX|RX|RECEIVED?|RCV|CARRIER|OSC|DREC"
     r"|DR|MCC?B|VT|FUSE|SPRING|BUCHHOLZ|PRD|OVERLOAD|R?BLOCK\w*|RBRF\d*|RREC\d*|RDRE\d*)\b|УРОВ|失灵|闭锁|重合|告警|录波"
@@ -36,4 +36,4 @@ _PATTERNS: dict[Role, str] = {
 def role_of(name: str) -> Role | None:
     words = " ".join(re.findall(r"[^\W_]+", name[:200].upper()))
     found = next((role for role, pattern in _PATTERNS.items() if re.search(pattern, words)), None)
-    return None if found is None or _OTHER_JOB.search(words) else found
+    return None if found is None or re.search(_OTHER_JOB, words) else found

@@ -12,12 +12,11 @@ _STAND_INS = {
 }
 # Strings and comments come first, so that what they hold is kept. A string that never closes is taken whole too,
 # since reading it again from each of its escaped quotes would take quadratic time.
-_TOKEN = re.compile(
+_TOKEN = (
     r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*'''
     r'|"(?:\\[^"]|[^"\\\n])*+\\"(?:\\.|[^\\\n])*+'
     rf"""|["{_DOUBLE}](?P<double>[^"{_DOUBLE}\n]*)["{_DOUBLE}]"""
-    rf"""|['{_SINGLE}](?P<single>[^'{_SINGLE}\n]*)['{_SINGLE}]|[^\x00-\x7f]""",
-    re.DOTALL,
+    rf"""|['{_SINGLE}](?P<single>[^'{_SINGLE}\n]*)['{_SINGLE}]|[^\x00-\x7f]"""
 )
 _RATIO_SIDE = re.compile(r"([0-9][0-9.,]*)(k?)([va]?)(r?)([va]?)")
 
@@ -30,7 +29,7 @@ def plain_toml(text: str) -> str:
             return f'"{token["double"]}"'
         return _STAND_INS.get(token[0], token[0]) if token["single"] is None else f"'{token['single']}'"
 
-    return text if text.isascii() else _TOKEN.sub(plain, text)
+    return text if text.isascii() else re.sub(_TOKEN, plain, text, flags=re.DOTALL)
 
 
 def character_name(character: str) -> str:

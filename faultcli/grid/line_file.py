@@ -18,7 +18,6 @@ from faultcli.grid.section_table import Length as Length
 from faultcli.grid.section_table import SectionTable as SectionTable
 from faultcli.grid.section_table import build_section, either, unused_ratios
 from faultcli.grid.section_table import polar as polar
-from faultcli.grid.towers import read_towers
 from faultcli.notices import Notice
 
 TYPICAL_SOURCE_ANGLE_DEG = 85.0
@@ -103,8 +102,14 @@ def line_from(keys: dict[str, Any], path: Path) -> Line:
         line = _line(table, path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    files, towers, taps = [path], line.towers, list(line.taps)
-    warnings = _slips(table, path)
+    line = replace(line, files=(path,), warnings=_slips(table, path))
+    return _with_towers(line, table, path) if table.towers or any(tap.towers for tap in table.tap) else line
+
+
+def _with_towers(line: Line, table: LineTable, path: Path) -> Line:
+    from faultcli.grid.towers import read_towers
+
+    files, towers, taps, warnings = [path], line.towers, list(line.taps), line.warnings
     if table.towers:
         files.append(named_in(path, table.towers))
         towers, doubts = read_towers(files[-1], line.length_km, (line.local.station, line.remote.station))

@@ -1,12 +1,4 @@
-"""The way from one end of a line to another, and the propagation of voltage and current along it.
-
-On a uniform section of series impedance z [ohm/km] and shunt admittance y [S/km], with γ = √(z·y) and Zc = z/γ:
-
-    V(x) = V·cosh γx − Zc·I·sinh γx
-    I(x) = I·cosh γx − (V/Zc)·sinh γx
-
-Each symmetrical component obeys this by itself, since the sections are taken to be transposed.
-"""
+"""The way from one end of a line to another, and the propagation of voltage and current along it."""
 
 import cmath
 import math
@@ -29,10 +21,9 @@ from faultcli.grid.parts import (
     Section,
     Tolerances,
 )
+from faultcli.grid.two_port import Spectral, TwoPort, cascaded, section_two_ports
 
 T = TypeVar("T")
-Spectral = Any  # a complex number at the power frequency, or an array of them at several frequencies
-TwoPort = tuple[Spectral, Spectral, Spectral, Spectral]  # A, B, C and D: V becomes A·V + B·I, and I becomes C·V + D·I
 _MOST_REMEMBERED = 32
 _LUMPED = 1e-12j  # γ [1/km] of a section without capacitance: sinh(γx)/γ is then x, and needs no case of its own
 
@@ -188,10 +179,10 @@ class Route:
     def two_ports(self, from_km: float, km: float, ratios: Spectral = 1.0) -> tuple[TwoPort, TwoPort]:
         """The same between two points, for the zero and the positive sequence, at multiples of the power frequency."""
         omega, (first, *others) = 2 * math.pi * self.frequency_hz, self.parts(from_km, km)
-        zero, positive = _section_two_ports(*first, omega, ratios)
+        zero, positive = section_two_ports(*first, omega, ratios)
         for section, length_km in others:
-            further = _section_two_ports(section, length_km, omega, ratios)
-            zero, positive = _cascaded(zero, further[0]), _cascaded(positive, further[1])
+            further = section_two_ports(section, length_km, omega, ratios)
+            zero, positive = cascaded(zero, further[0]), cascaded(positive, further[1])
         return zero, positive
 
     def propagate(self, v: np.ndarray, i: np.ndarray, km: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
@@ -247,36 +238,6 @@ class Route:
                 terms.append([gamma, a, b, c, d, -ohm * c, -ohm * d, -siemens * a, -siemens * b])
             terms.append(terms[-1])  # the negative sequence is as the positive
         return np.array(terms).reshape(-1, 3, 9).T.copy()
-
-
-def two_port_pattern(zero: np.ndarray, aerial: np.ndarray) -> np.ndarray:
-    """What turns the eight terms of `Route.two_ports` into a matrix [channel before, channel after], laid flat.
-
-    The channels are three voltages and then three currents, from which the two matrices pick their modes.
-    """
-    terms = np.eye(4, dtype=complex).reshape(4, 2, 2)
-    return np.einsum("tab,mpq->mtbpaq", terms, [zero, aerial]).reshape(8, 36)
-
-
-def _section_two_ports(section: Section, km: float, omega: float, ratios: Spectral) -> tuple[TwoPort, TwoPort]:
-    z0, z1 = section.z0, section.z1
-    return (
-        _uniform(z0.real + 1j * z0.imag * ratios, 1j * omega * section.c0 * ratios, km),
-        _uniform(z1.real + 1j * z1.imag * ratios, 1j * omega * section.c1 * ratios, km),
-    )
-
-
-def _uniform(z: Spectral, y: Spectral, km: float) -> TwoPort:
-    """The long-line equations, written with sinh(γx)/γx so that a lumped line (y = 0) needs no case of its own."""
-    maths: Any = np if isinstance(z, np.ndarray) else cmath
-    angle = maths.sqrt(z * y) * km + 1e-30
-    cosh, span = maths.cosh(angle), -km * maths.sinh(angle) / angle
-    return cosh, z * span, y * span, cosh
-
-
-def _cascaded(first: TwoPort, second: TwoPort) -> TwoPort:
-    (a, b, c, d), (e, f, g, h) = first, second
-    return e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
 
 
 def _interpolated(x: float, xs: list[float], ys: list[float]) -> float:

@@ -10,7 +10,8 @@ from faultcli.events.phasors import BEFORE, CLEAR_OF_NOISE, DURING, EndPhasors, 
 from faultcli.frozen import cached_property, frozen
 from faultcli.grid.line import Line
 from faultcli.grid.parts import Capacitor, End
-from faultcli.grid.route import Route, two_port_pattern
+from faultcli.grid.route import Route
+from faultcli.grid.two_port import two_port_pattern
 from faultcli.lines.branches import reached
 from faultcli.lines.shunts import past_reactor
 from faultcli.locators.impedance.equations import scan

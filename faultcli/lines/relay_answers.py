@@ -11,7 +11,6 @@ from faultcli.lines.ends import Ends
 from faultcli.lines.location import Location, RelayAnswer
 from faultcli.lines.placing import is_one_record
 from faultcli.notices import Notice
-from faultcli.records.comtrade.relay_header import relay_locations
 
 SAME_LENGTH = 0.1  # a relay's length setting and the line file's differ by less; a mile and a km by far more
 _KM_PER_UNIT = {"km": 1.0, "mi": KM_PER_MILE}
@@ -38,6 +37,8 @@ def with_relay_answers(location: Location, ends: Ends) -> Location:
         summary = "\n".join(row for row in record.header.splitlines() if "location" in row.lower())
         if not summary or not is_own_record(recording, ends):
             continue
+        from faultcli.records.comtrade.relay_header import relay_locations
+
         own = [
             _compared(
                 RelayAnswer(r.label, r.distance, r.unit, recording.name, record.source),

@@ -23,18 +23,16 @@ _LINE_TO_LINE = re.compile(
     r"(?<![A-Z])[UV][ _]?(?:AB|BC|CA|AC|RS|ST|TR|12|23|31|21|32|13"
     r"|([ABC])[-_/](?!\1)[ABC]|L[123][-_/ ]?L?[123])(?![A-Z0-9])"
 )
-_RESIDUAL = re.compile(
+_RESIDUAL = (
     r"(?<![A-Z])3?[IUV]_?(?:[0ONEG]|EN|NE|RES|RSD)(?![A-Z0-9])|3[IUV][0O]|零序|RESIDUAL|NEUTRAL|ZERO[ _-]?SEQ\w*"
 )
-_WORDS: dict[Quantity, re.Pattern[str]] = {
-    "voltage": re.compile(
-        r"VOLT|TENS|SPANN|电压|NAПP|NAПР|(?<![A-Z])(?:TW)?[UV]_?(?:L?[0-3]|[ABCRSTYNEO](?![A-Z]{2}))"
-    ),
-    "current": re.compile(r"CURR|CORR|STROM|电流|ТOК|(?<![A-Z])(?:TW)?I_?(?:L?[0-3]|[ABCRSTYNEOG](?![A-Z]{2}))"),
+_WORDS: dict[Quantity, str] = {
+    "voltage": (r"VOLT|TENS|SPANN|电压|NAПP|NAПР|(?<![A-Z])(?:TW)?[UV]_?(?:L?[0-3]|[ABCRSTYNEO](?![A-Z]{2}))"),
+    "current": (r"CURR|CORR|STROM|电流|ТOК|(?<![A-Z])(?:TW)?I_?(?:L?[0-3]|[ABCRSTYNEOG](?![A-Z]{2}))"),
 }
-_BARE_LETTERS: dict[Quantity, re.Pattern[str]] = {
-    "voltage": re.compile("(?<![A-Z])[UV](?![A-Z])"),
-    "current": re.compile("(?<![A-Z])I(?![A-Z])"),
+_BARE_LETTERS: dict[Quantity, str] = {
+    "voltage": ("(?<![A-Z])[UV](?![A-Z])"),
+    "current": ("(?<![A-Z])I(?![A-Z])"),
 }
 # ATP names a voltage by its node and a current by two, and a node's name ends in its phase: c:BUSA-LINEA, iBusaLinea.
 _ATP = re.compile(r"(?i)([vci]): *(\w*?)([abc]) *(?:- *(?:(\w*?)\3|terra|))?")
@@ -98,7 +96,7 @@ def quantity_of(channel: Channel | _Label) -> Quantity | None:
     if not is_unstated(channel.unit):
         return None
     for patterns in (_WORDS, _BARE_LETTERS):
-        named = [quantity for quantity, pattern in patterns.items() if pattern.search(name)]
+        named = [quantity for quantity, pattern in patterns.items() if re.search(pattern, name)]
         if len(named) == 1:
             return named[0]
     return "current" if name.startswith("TW") else None  # wave recorders take currents unless they say otherwise
@@ -106,7 +104,7 @@ def quantity_of(channel: Channel | _Label) -> Quantity | None:
 
 def residual_label(channel: Channel) -> str | None:
     """For a residual (3U0 or 3I0) channel, its name less that mark. None for any other."""
-    found = _RESIDUAL.search(plain_name(channel.name))
+    found = re.search(_RESIDUAL, plain_name(channel.name))
     if found:
         return _without(channel.name, *found.span())
     return channel.name if channel.phase.upper() in ("N", "0") else None

@@ -6,7 +6,6 @@ from pathlib import Path
 from faultcli.errors import InputError
 from faultcli.files.disk import read_bytes
 from faultcli.frozen import replace
-from faultcli.records.cev.reader import read_cev
 from faultcli.records.comtrade.reader import read_cff, read_comtrade
 from faultcli.records.limits import MAX_TEXT_BYTES
 from faultcli.records.record import Record
@@ -45,6 +44,8 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
     if ".cfg" in files:
         record = read_comtrade(files[".cfg"], files[".dat"], files.get(".hdr", b""), str(path), str(path), encoding)
     elif ".cev" in files:
+        from faultcli.records.cev.reader import read_cev
+
         record = read_cev(files[".cev"], str(path), encoding)
     elif ".cff" in files:
         record = read_cff(files[".cff"], str(path), encoding)

@@ -11,8 +11,8 @@ d [km]. δ [rad] is the clock angle. V is the mean of the two voltages, and I th
 A scan gives the first d and δ. Gauss-Newton steps then minimise χ² = rᵀ·C⁻¹·r, where r holds the real and imaginary
 parts of the left sides, and C = SᵀS is their covariance, from their sensitivities S to the `error_model`. So
 an equation that rests on a doubtful zero-sequence impedance or a saturated CT counts for little. This is generalised
-least squares on the long-line equations of `grid.route`, and follows no single paper. The checks of the data read how
-well the equations can be met, and the `two-ended` locator reads where.
+least squares on the long-line equations of `grid.two_port`, and follows no single paper. The checks of the data read
+how well the equations can be met, and the `two-ended` locator reads where.
 
 Tees and series capacitors cut a route into spans. Each span is solved by itself, and the one with the least χ² holds
 the fault. Beyond a bank, the voltage is known only as well as the bank's state, so there the last equation decides.

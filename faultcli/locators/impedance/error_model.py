@@ -10,7 +10,8 @@ import numpy as np
 from faultcli.events.phasors import EndPhasors, I, V
 from faultcli.frozen import frozen
 from faultcli.grid.parts import TYPICAL_CAPACITANCE_F_PER_KM, End, Section
-from faultcli.grid.route import Route, Spectral
+from faultcli.grid.route import Route
+from faultcli.grid.two_port import Spectral
 from faultcli.signals.sequences import AERIAL, ZERO
 
 # The line file's tolerances are split into parts. All are standard deviations, relative unless they say otherwise.

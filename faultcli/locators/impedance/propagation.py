@@ -13,7 +13,8 @@ import numpy as np
 from faultcli.events.phasors import EndPhasors
 from faultcli.frozen import frozen
 from faultcli.grid.parts import Capacitor
-from faultcli.grid.route import Route, Span, Spectral, Tee, two_port_pattern
+from faultcli.grid.route import Route, Span, Tee
+from faultcli.grid.two_port import Spectral, two_port_pattern
 from faultcli.locators.estimate import Z_95
 from faultcli.locators.impedance.error_model import (
     OWN_SHARES,
