@@ -11,6 +11,7 @@ from faultcli.signals.signature import DEAD
 
 BEFORE, DURING = 0, 1
 V, I = 0, 1  # noqa: E741
+NO_SIGNAL = 1e-6  # V or A. An input that holds a constant has no noise to judge by, and its phasor is only rounding
 CLEAR_OF_NOISE = 5.0  # standard deviations: noise gets there less than once in 100,000 phasors
 
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from faultcli.events.disturbance import PRE_FAULT_GUARD
-from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.events.phasors import BEFORE, DURING, NO_SIGNAL, EndPhasors, I, V
 from faultcli.frozen import frozen, replace
 from faultcli.signals.fault_type import classify, phases_of
 from faultcli.signals.phasors import fit_sinusoid
@@ -64,9 +64,10 @@ def is_healthy_until(onset_s: float, waves: Waveforms, frequency_hz: float) -> b
 def _residual(waves: Waveforms, frequency_hz: float, first_s: float, last_s: float) -> tuple[complex, bool]:
     """The residual current of the cycle before `first_s`, if it is unnatural, and whether it changes by `last_s`."""
     cycle_s = 1 / frequency_hz
-    times = [first_s, *_spread(max(cycle_s, last_s - 60 * cycle_s), last_s, min(MOST_PHASORS, int(last_s / cycle_s)))]
+    from_s, steps = max(cycle_s, last_s - 60 * cycle_s), max(1, min(MOST_PHASORS, int(last_s / cycle_s)) - 1)
+    times = [first_s] + [from_s + (last_s - from_s) * k / steps for k in range(steps + 1)]
     (residual_a, *residuals), (load_a, *loads), noise_a = _cycles_to(times, waves, frequency_hz)
-    if abs(residual_a) < max(FAINT_RESIDUAL * load_a, ABOVE_NOISE * noise_a):
+    if abs(residual_a) < max(FAINT_RESIDUAL * load_a, ABOVE_NOISE * noise_a, NO_SIGNAL):
         return 0j, False
     sizes = list(map(abs, residuals))
     shares = [size / load for size, load in zip(sizes, loads, strict=True)]
@@ -78,10 +79,6 @@ def _residual(waves: Waveforms, frequency_hz: float, first_s: float, last_s: flo
         # A long untransposed line at light load has more than that by nature. Beside a fault's current it is nothing.
         is_large = abs(residual_a) > FAINT_RESIDUAL * np.abs(waves.values[3:]).max() / math.sqrt(2)
     return residual_a if is_large else 0j, is_unsteady
-
-
-def _spread(first: float, last: float, count: int) -> list[float]:
-    return [first + (last - first) * k / max(1, count - 1) for k in range(count)]
 
 
 def _cycles_to(ends_s: list[float], waves: Waveforms, frequency_hz: float) -> tuple[list[complex], list[float], float]:
@@ -105,7 +102,7 @@ def feed_one_fault(ends: list[Standing]) -> bool:
 
 
 def without_standing_fault(ends: dict[str, EndPhasors], is_slow: bool) -> dict[str, EndPhasors] | None:
-    """The phasors with BEFORE as it would have been on a healthy line, or None if the fault hardly changed.
+    """The phasors with BEFORE as it would have been on a healthy line, or None if they cannot show that.
 
     Every superimposed quantity of a fault on one phase is proportional to the fault's current. So going back from
     BEFORE, away from DURING, until the residual current is zero, leaves the load alone.
@@ -115,11 +112,13 @@ def without_standing_fault(ends: dict[str, EndPhasors], is_slow: bool) -> dict[s
         # Over many cycles a small error in the frequency shifts the phase. The healthy phases' difference shows it.
         faulted = int(np.abs(aerial(ends[name].superimposed[I])).argmax())
         before, during = line_to_line(ends[name].values[:, V])[:, (faulted + 1) % 3]
-        turn = np.array([during / before / abs(during / before), 1])[:, None, None]
+        if min(abs(before), abs(during)) < max(ABOVE_NOISE * ends[name].sigma[:, V].max(), NO_SIGNAL):
+            return None  # a dead VT has no angle to go by
+        turn = np.array([cmath.rect(1, cmath.phase(during * before.conjugate())), 1])[:, None, None]
         ends = {key: EndPhasors(end.values * turn, end.sigma) for key, end in ends.items()}
     lead = ends[name]
     residual, added = lead.values[BEFORE, I].sum(), lead.superimposed[I].sum()
-    if abs(added) < UNSTEADY * abs(residual):
+    if abs(added) <= UNSTEADY * abs(residual):
         return None
     phases = phases_of(classify(lead.superimposed[I]))
     share = residual / added if len(phases) == 1 else 0.0

@@ -9,7 +9,7 @@ import numpy as np
 from faultcli.errors import UndeterminedError
 from faultcli.events.correction import Correction
 from faultcli.events.observation import LEAST_LOAD, Observation
-from faultcli.events.phasors import BEFORE, DURING, EndPhasors, I, V
+from faultcli.events.phasors import BEFORE, DURING, NO_SIGNAL, EndPhasors, I, V
 from faultcli.events.survey import LOWEST_PRIMARY_V
 from faultcli.grid.line import Line
 from faultcli.notices import Notice
@@ -45,7 +45,7 @@ class DeadInputError(UndeterminedError):
 def check_end(end: Observation, line: Line) -> Finding:
     """What makes the phases alike, puts the currents on their voltages, and makes them rotate A-B-C."""
     phasors = end.phasors
-    if phasors.peaks[V] <= MEASURABLE / 3 * largest(phasors.sigma[BEFORE, V]):
+    if phasors.peaks[V] <= max(MEASURABLE / 3 * largest(phasors.sigma[BEFORE, V]), NO_SIGNAL):
         raise DeadInputError("vt_dead", f"the {end.name} end shows no voltage")
     correction, notices = Correction(), _unit_notices(end, phasors.peaks[V], line)
     _require_phase_voltages(end)

@@ -30,11 +30,20 @@ def two_port_pattern(zero: np.ndarray, aerial: np.ndarray) -> np.ndarray:
 
 def section_two_ports(section: Section, km: float, omega: float, ratios: Spectral) -> tuple[TwoPort, TwoPort]:
     """The zero and the positive sequence's, at multiples `ratios` of the power frequency ω [rad/s]."""
-    z0, z1 = section.z0, section.z1
-    return (
-        _uniform(z0.real + 1j * z0.imag * ratios, 1j * omega * section.c0 * ratios, km),
-        _uniform(z1.real + 1j * z1.imag * ratios, 1j * omega * section.c1 * ratios, km),
-    )
+    zero, positive = _per_km(section, omega, ratios)
+    return _uniform(*zero, km), _uniform(*positive, km)
+
+
+def section_slopes(section: Section, omega: float, ratios: Spectral) -> tuple[TwoPort, TwoPort]:
+    """Likewise, what gives the change per km: dV/dx = −z·I and dI/dx = −y·V."""
+    ((z0, y0), (z1, y1)), none = _per_km(section, omega, ratios), 0 * ratios
+    return (none, -z0, -y0, none), (none, -z1, -y1, none)
+
+
+def _per_km(section: Section, omega: float, ratios: Spectral) -> tuple[tuple[Spectral, Spectral], ...]:
+    """z and y of each of the two sequences."""
+    z0, z1, j = section.z0, section.z1, 1j * ratios
+    return (z0.real + z0.imag * j, omega * section.c0 * j), (z1.real + z1.imag * j, omega * section.c1 * j)
 
 
 def _uniform(z: Spectral, y: Spectral, km: float) -> TwoPort:
@@ -46,5 +55,6 @@ def _uniform(z: Spectral, y: Spectral, km: float) -> TwoPort:
 
 
 def cascaded(first: TwoPort, second: TwoPort) -> TwoPort:
+    """One after the other."""
     (a, b, c, d), (e, f, g, h) = first, second
     return e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d

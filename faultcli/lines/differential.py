@@ -87,7 +87,7 @@ class Differential:
     def operate_ratio(self) -> float:
         """The operate/restraint ratio; 0 if errors can explain the differential current."""
         operate_a = norm(self._compared(self.current))
-        return operate_a / self.restraint_a if operate_a > self.errors_a else 0.0
+        return operate_a / (self.restraint_a + 1e-30) if operate_a > self.errors_a else 0.0
 
     @property
     def operates(self) -> bool:

@@ -52,8 +52,7 @@ def observe(disturbances: Disturbances, filter_name: str) -> Event:
     try:
         return _measured(disturbances, filter_name) if disturbances.found else disturbances.event
     except UndeterminedError as error:
-        event = disturbances.event
-        return Event(event.line, apart_s=event.apart_s, warnings=event.warnings).stopped(error)
+        return disturbances.event.stopped(error)
 
 
 def _relay_recordings(ends: Ends) -> list[Recording]:
@@ -95,9 +94,9 @@ def _disturbances(event: Event, recordings: list[Recording]) -> Disturbances:
         found = _at_the_change(surveys, event.idle, began_earlier)
     is_fault = began_earlier or any(disturbance.is_fault for disturbance in found.values())
     event = replace(event, changed=bool(found), is_fault=is_fault, began_earlier=began_earlier)
-    if not (is_fault or found) and any(item.residual_a for item in standings):
+    if not (is_fault or found) and any(s.standing.residual_a for s in feeding):
         raise UndeterminedError("a steady residual current flows, from a fault that began earlier or from a faulty CT")
-    if not is_fault and len(recordings) == 1 and any(s.is_unsteady for s in standings) and feeding[0].breaker_opens:
+    if not is_fault and len(recordings) == 1 and feeding[0].standing.is_unsteady and feeding[0].breaker_opens:
         raise UndeterminedError("the breaker opened on a growing residual current, too faint to be placed from one end")
     if len(found) < len(recordings) and not is_fault:
         return Disturbances(event)

@@ -232,7 +232,8 @@ def _is_steady(event: Event, fault: PhasorEvent) -> bool:
 def _wander(event: Event) -> float:
     """The standard deviation of the fault currents' phasors, over their size."""
     ends = event.phasors.values()
-    return max(largest(end.sigma[DURING, I]) for end in ends) / max(largest(end.superimposed[I]) for end in ends)
+    size_a = max(largest(end.superimposed[I]) for end in ends)
+    return max(largest(end.sigma[DURING, I]) for end in ends) / (size_a + 1e-30)
 
 
 def _passes_through(event: Event, on_line: Callable[[], PhasorEvent], reverse: list[str]) -> bool:

@@ -1,5 +1,7 @@
 """Least squares with free unknowns, errors of known spread, and noise whose size is learned from the residuals."""
 
+import math
+
 import numpy as np
 
 from faultcli.frozen import frozen
@@ -20,7 +22,7 @@ class NoisyFit:
     def residual(self) -> float:
         """The RMS size of the errors that the data determines, in their standard deviations."""
         errors = self.solution[self.free :]
-        return float(np.sqrt(errors @ errors / (1 - self.covariance.diagonal()[self.free :]).sum()))
+        return math.sqrt(errors @ errors / max((1 - self.covariance.diagonal()[self.free :]).sum(), 1e-30))
 
 
 def fit_with_noise(

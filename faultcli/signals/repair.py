@@ -18,7 +18,7 @@ LEAST_SAMPLES = 14  # the fit has up to ten unknowns, and needs a few samples mo
 FLAT_WITHIN = 1e-3  # of the amplitude
 FLAT_CYCLES = 4 * math.acos(1 - FLAT_WITHIN) / math.pi  # four times as long as a sine wave stays so near its peak
 _POLARITIES = np.array([[1.0], [-1.0]])
-_TERMS = np.array([[[1.0, 0, 1, 0]], [[0, 1, 0, 1]], [[1, 1, 1, 1]]])
+_TERMS = np.array([[[1.0, 0, 1, 0]], [[0, 1, 0, 1]], [[1, 1, 1, 1]]])  # of the two polarities' losses and their slopes
 _EXPONENTS = np.array([[2j * math.pi], *([-1 / cycles] for cycles in OFFSET_CYCLES)])
 _FEWER_EXPONENTS = _EXPONENTS[[0, 1, 3]]  # a short window cannot tell the middle offset from the other two
 
@@ -85,6 +85,7 @@ def clipped_samples(window: Waveforms, frequency_hz: float) -> np.ndarray:
     """A mask [channel, sample] of flat tops at each channel's extremes."""
     run = max(3, math.ceil(FLAT_CYCLES * window.rate_hz / frequency_hz))
     values, mask = window.values, np.zeros(window.values.shape, bool)
+    # Each extreme, and the sample `run` places from it in order of size. Unless those are close, no top is flat.
     ranked = np.sort(values).take([-1, 0, -run, run - 1], axis=1).tolist() if window.count >= run else []
     for row, (high, low, *inner) in enumerate(ranked):
         slack = FLAT_WITHIN * (high - low) / 2

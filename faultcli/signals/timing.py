@@ -33,7 +33,7 @@ GROWN = 0.7  # of the full size
 OPEN_SHARE = 0.1  # of the swing just before: what a CT's decaying flux can still drive
 RECOVERED_SHARE = 0.2  # of the change: the grid seldom returns to just the load that it had
 OPEN_CYCLES = 0.75  # a saturated CT also gives no current, but for less than this
-_BY_SET = np.eye(2).repeat(3, axis=1)
+_BY_SET = np.eye(2).repeat(3, axis=1)  # adds up each three channels
 
 
 def onsets(waves: Waveforms, frequency_hz: float, thresholds: list[float]) -> list[float]:

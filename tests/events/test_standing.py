@@ -80,3 +80,9 @@ def test_growing_residual_current_counts_however_large_the_flashover_is():
 )
 def test_line_is_healthy_until_an_onset_with_only_a_small_steady_residual(amperes, onset_s, is_healthy):
     assert is_healthy_until(onset_s, tree(*amperes), 50) == is_healthy
+
+
+@pytest.mark.parametrize(("volts", "is_recovered"), [(100e3, True), (1e-3, False), (0, False)])
+def test_load_is_not_recovered_by_the_angle_of_a_dead_vt(volts, is_recovered):
+    growing = end(di=100 * PHASE_A, volts=volts, load=np.array([1200, 1000, 1000]))
+    assert (without_standing_fault({"local": growing}, is_slow=True) is not None) == is_recovered

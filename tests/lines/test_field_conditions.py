@@ -314,3 +314,13 @@ def test_ct_ratio_that_is_off_by_a_whole_factor_is_corrected(factor):
     result = locate(rewired(local, [1, 1, 1] + [factor] * 3), remote, line)
     assert_found(result, within=0.7)
     assert "ct_ratio" in codes(result)
+
+
+def test_voltage_inputs_that_hold_a_constant_are_dead_and_not_secondary_values():
+    line, local, remote = simulated()
+    values = samples(remote)
+    values[:3] = [[5.0], [-2.0], [3.0]]
+    result = locate(local, with_samples(remote, values), line)
+    assert (result.status, result.method) == ("located", "one-ended")
+    assert "vt_dead" in codes(result)
+    assert result.interval_km[0] < 30 < result.interval_km[1]

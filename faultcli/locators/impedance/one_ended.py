@@ -41,7 +41,7 @@ LOST_IN_RESISTANCE = 0.3  # of the loop's voltage: its angle then tells the far 
 # Five Gauss-Hermite points, in a source's size and in its angle: the roots of x⁵ − 10x³ + 15x, which reach 2.9 σ.
 # They are written out because importing numpy.polynomial and solving for them would slow every `locate`.
 _NODES = np.array([-1, -1, 0, 1, 1]) * np.sqrt(5 + math.sqrt(10) * np.array([1, -1, 0, -1, 1]))
-_EACH = 4.8 / (_NODES**4 - 6 * _NODES**2 + 3) ** 2
+_EACH = math.factorial(5) / (5 * (_NODES**4 - 6 * _NODES**2 + 3)) ** 2  # their weights, which add up to 1
 _WEIGHTS = np.append(np.outer(_EACH, _EACH), 0)  # the probability of each size with each angle, and of a lossy source
 # What each of those is, over the likeliest source.
 _SCATTER = {

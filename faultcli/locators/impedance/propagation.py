@@ -14,7 +14,7 @@ from faultcli.events.phasors import EndPhasors
 from faultcli.frozen import frozen
 from faultcli.grid.parts import Capacitor
 from faultcli.grid.route import Route, Span, Tee
-from faultcli.grid.two_port import Spectral, two_port_pattern
+from faultcli.grid.two_port import Spectral, section_slopes, two_port_pattern
 from faultcli.locators.estimate import Z_95
 from faultcli.locators.impedance.error_model import (
     OWN_SHARES,
@@ -132,12 +132,10 @@ class _Side:
 
 def _walk(route: Route, ends: Mapping[str, Measured], km: float, banks: BankModel | None) -> _Side:
     """From the route's start, past every one of its tees and banks, to a point."""
-    end, at_km = ends[route.start.name], 0.0
-    side, ratio = (
-        _Side(np.zeros((_OWN + len(end.errors), *end.values.shape), complex), {route.start.name: 0}),
-        end.ratio,
-    )
-    side.rows[_VALUE], side.rows[_OWN:] = end.values, end.errors
+    end = ends[route.start.name]
+    rows = np.zeros((_OWN + len(end.errors), *end.values.shape), complex)
+    rows[_VALUE], rows[_OWN:] = end.values, end.errors
+    side, at_km, ratio = _Side(rows, {route.start.name: 0}), 0.0, end.ratio
     for element in route.elements:
         if element.km > at_km:
             side.advance(route, at_km, element.km, ratio)
@@ -151,11 +149,8 @@ def _walk(route: Route, ends: Mapping[str, Measured], km: float, banks: BankMode
             drawn = unrecorded_errors(element.route, side.rows[_VALUE, :, :3], end.ratios)
             side.rows = np.concatenate([side.rows, drawn])
     side.advance(route, at_km, km, ratio)
-    # The telegrapher's equations: dV/dx = −z·I and dI/dx = −y·V.
-    here, j, none = route.section_at(km), 1j * ratio, 0 * ratio
-    omega, z0, z1 = 2 * math.pi * route.frequency_hz, here.z0.real + here.z0.imag * j, here.z1.real + here.z1.imag * j
-    per_km = (none, -z0, -omega * here.c0 * j, none, none, -z1, -omega * here.c1 * j, none)
-    side.rows[_SLOPE:_CLOCK] = _through(side.rows[:_SLOPE], per_km)
+    zero, positive = section_slopes(route.section_at(km), 2 * math.pi * route.frequency_hz, ratio)
+    side.rows[_SLOPE] = _through(side.rows[_VALUE, None], zero + positive)[0]
     return side
 
 
