@@ -3,13 +3,13 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from faultcli.batch.systems import keys_in, line_in
 from faultcli.errors import InputError
-from faultcli.frozen import frozen, replace
+from faultcli.frozen import frozen
 from faultcli.records.reader import ARCHIVE_SUFFIXES
 
 LINE_FILE, NETWORK_FILE = "line.toml", "network.toml"
@@ -17,8 +17,7 @@ _RECORD_SUFFIXES = (".cfg", ".cff", ".cev", ".csv", *ARCHIVE_SUFFIXES)
 _WORD = re.compile(r"[^\W_]+")
 
 
-@dataclass(frozen=True, slots=True)
-class System:
+class System(NamedTuple):
     """A line or network file."""
 
     path: str
@@ -27,8 +26,7 @@ class System:
     is_matched: bool = False  # from --lines, so that nobody has said that it is this record's
 
 
-@dataclass(frozen=True, slots=True)
-class Found:
+class Found(NamedTuple):
     path: str
     root: str  # the folder that was named
     systems: tuple[System, ...]  # those that may apply
@@ -130,4 +128,4 @@ def _named_in(path: str, library: list[tuple[list[str], System]]) -> tuple[Syste
     """The files whose name stands in a record's path; of several, the longest."""
     text = f" {' '.join(words(path))} " if library else ""
     matches = [(len(name), system) for name, system in library if name and f" {' '.join(name)} " in text]
-    return tuple(replace(s, stations=()) for size, s in matches if size == max(size for size, _ in matches))
+    return tuple(s._replace(stations=()) for size, s in matches if size == max(size for size, _ in matches))

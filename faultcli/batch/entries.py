@@ -3,15 +3,14 @@
 import codecs
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from faultcli.batch.discovery import Found, words
 from faultcli.batch.systems import line_in
 from faultcli.errors import FaultcliError
 from faultcli.events.recording import is_wave_rate
-from faultcli.frozen import replace
 from faultcli.grid.line import Line
 from faultcli.grid.stations import same_station
 from faultcli.records.heading import read_heading
@@ -19,8 +18,7 @@ from faultcli.records.heading import read_heading
 RESULTS_HEADER = b"records,status,"  # of batch's own CSV output, which is no record
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
+class Entry(NamedTuple):
     """A record as one end of one line, or as a bus."""
 
     path: str
@@ -62,7 +60,7 @@ def _entries(found: Found, encoding: str | None, rate_hz: float | None, run: str
         return [bare]
     entries = []
     for system in systems:
-        entry = replace(bare, system=system.path, is_network=system.is_network, is_line_matched=system.is_matched)
+        entry = bare._replace(system=system.path, is_network=system.is_network, is_line_matched=system.is_matched)
         entries.append(entry if system.is_network else _at_its_end(entry, found, line_in(system.path, run)))
     # Where a folder has both kinds of file, a record is the line's if it is one of that line's ends.
     return [entry for entry in entries if entry.end] or [entry for entry in entries if entry.is_network] or entries
@@ -117,4 +115,4 @@ def _at_its_end(entry: Entry, found: Found, line: Line) -> Entry:
     alike = [name for name in stations if _begins_alike(station, stations[name])]
     known = by_station[0] if len(by_station) == 1 else by_path
     end = known or (alike[0] if len(alike) == 1 else by_elimination)
-    return replace(entry, end=end, family="/".join([above, *family]), is_end_guessed=not known)
+    return entry._replace(end=end, family="/".join([above, *family]), is_end_guessed=not known)

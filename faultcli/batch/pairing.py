@@ -4,11 +4,10 @@ import os
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from faultcli.batch.entries import Entry
-from faultcli.frozen import replace
 from faultcli.grid.parts import LOCAL, REMOTE
 from faultcli.notices import Notice
 from faultcli.records.clock import NS_PER_S, split_time_zones
@@ -24,8 +23,7 @@ _ZONES_S = [quarter * 900 for quarter in range(-104, 105) if quarter]
 _HOURS_S = [0, *(zone for zone in _ZONES_S if zone % 3600 == 0)]
 
 
-@dataclass(frozen=True, slots=True)
-class Side:
+class Side(NamedTuple):
     """What one end has of an event: the records of one or more recorders, each in one or more files."""
 
     entries: tuple[Entry, ...]
@@ -40,8 +38,7 @@ class Side:
         return tuple([entry.path for entry in self.entries])
 
 
-@dataclass(frozen=True, slots=True)
-class Task:
+class Task(NamedTuple):
     """Records that must be looked at together, and the pairs among them that may be of one event."""
 
     sides: tuple[Side, ...]
@@ -64,7 +61,7 @@ class Task:
             if len(member) > 1:
                 member.sort(key=lambda k: (not (e := self.sides[k].first).end, e.is_end_guessed, order.index(k)))
             entries = tuple(entry for k in member for entry in self.sides[k].entries)
-            sides.append(replace(self.sides[member[0]], entries=entries))
+            sides.append(self.sides[member[0]]._replace(entries=entries))
         ends = {k: side.first.end for k, side in enumerate(sides)}
         # A link was made for an end. It lapses if its record has turned out to be of another.
         kept = [link for link in self.links if all(self.sides[k].first.end == ends[index[k]] for k in link)]
@@ -166,7 +163,7 @@ def _sides(group: list[Entry]) -> list[Side]:
         and (group[0].station or len(group) == 1)
     ):
         notice = Notice("end_assumed", "nothing says which end this record is from; it is taken as the local one")
-        return [replace(side, notice=notice) for side in _merged([replace(e, end=LOCAL) for e in group])]
+        return [side._replace(notice=notice) for side in _merged([e._replace(end=LOCAL) for e in group])]
     ends = dict.fromkeys([LOCAL, REMOTE, *sorted({entry.end for entry in group if entry.end})])
     known = [side for end in ends for side in _merged([entry for entry in group if entry.end == end])]
     return known + [Side((entry,)) for entry in unknown]
@@ -330,7 +327,7 @@ def _tasks(sides: list[Side], links: list[_Link], twins: list[_Link]) -> Iterato
     for number, member in enumerate(members):
         task = Task(tuple(sides[k] for k in member), tuple(own_links[number]), tuple(own_twins[number]))
         if not task.twins and task.groups is None:  # with twins, the waveforms may yet thin the crowd
-            yield from _tasks([replace(side, notice=CROWDED) for side in task.sides], [], [])
+            yield from _tasks([side._replace(notice=CROWDED) for side in task.sides], [], [])
         else:
             yield task
 

@@ -137,8 +137,8 @@ class Work:
             if location and (notice := _warning(location, "same_end")):
                 used = {end.end for end in location.ends if end.inception_s is not None}
                 kept, other = sorted(group, key=lambda k: sides[k].first.end not in used)
-                noted = tuple(replace(side, notice=notice) if k in group else side for k, side in enumerate(sides))
-                self._task = replace(self._task, sides=noted)
+                noted = tuple(side._replace(notice=notice) if k in group else side for k, side in enumerate(sides))
+                self._task = self._task._replace(sides=noted)
                 return kept, other
         return None
 
