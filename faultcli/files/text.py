@@ -109,16 +109,17 @@ def _code_page(data: bytes) -> str:
     A record has only a few non-ASCII words, too few for a statistical detector. So the code pages that recorders
     use are judged by their letters first, and charset-normalizer is asked only when none of them fits.
     """
-    western, central = data.decode("cp1252", "replace"), data.decode("cp1250", "replace")
+    named = b"\n".join(line for line in data.splitlines() if not line.isascii())  # the rest reads alike in them all
+    western, central = named.decode("cp1252", "replace"), named.decode("cp1250", "replace")
     is_central = _is_central(central) and not _is_western(western)
     scores = {
         "cp1250": _central_share(central) if is_central else 0.0,
         "cp1252": _western_share(western),
-        "cp949": _korean_share(data.decode("cp949", "replace")),
-        "cp932": _japanese_share(data.decode("cp932", "replace")),
-        "cp1251": _cyrillic_share(data.decode("cp1251", "replace")),
-        "cp866": _cyrillic_share(data.decode("cp866", "replace")),
-        "gb18030": _chinese_share(data.decode("gb18030", "replace")),
+        "cp949": _korean_share(named.decode("cp949", "replace")),
+        "cp932": _japanese_share(named.decode("cp932", "replace")),
+        "cp1251": _cyrillic_share(named.decode("cp1251", "replace")),
+        "cp866": _cyrillic_share(named.decode("cp866", "replace")),
+        "gb18030": _chinese_share(named.decode("gb18030", "replace")),
     }
     best = max(scores, key=lambda name: scores[name])
     if scores[best] >= _PLAUSIBLE:

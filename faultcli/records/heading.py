@@ -23,7 +23,11 @@ class Heading:
 
 
 def read_heading(path: Path, *, encoding: str | None = None, rate_hz: float | None = None) -> Heading:
-    """Of COMTRADE in any packing, only the CFG is read. Other formats state their time and rate among the samples."""
+    """No sample of COMTRADE or CEV is parsed. A table has its time and rate among the samples, so it is read whole."""
+    if path.suffix.lower() == ".cev" and (data := read_bytes(path, MAX_TEXT_BYTES)):
+        from faultcli.records.cev.reader import read_cev_heading
+
+        return Heading(*read_cev_heading(data, str(path), encoding))
     head: Config | Record
     if (cfg := _cfg_alone(path)) is not None:
         head = parse_cfg(decode(cfg, str(path), encoding)[0], str(path), with_channels=False)

@@ -1,4 +1,4 @@
-"""A heading needs only the CFG, so these records' samples are of no use."""
+"""A heading needs only what stands above the samples, so these records have none."""
 
 import zipfile
 from datetime import UTC, datetime
@@ -43,6 +43,18 @@ def test_heading_is_read_without_the_samples(tmp_path, stored):
         read_record(path)
 
 
+@pytest.mark.parametrize("station", ['"SID"\n"FID=SEL-421","Station"', '"RID"\n"FID=SEL-311C","L1"'])
+def test_cev_heading_is_read_without_the_samples(tmp_path, station):
+    path = tmp_path / "r.CEV"
+    path.write_text(
+        f'"FID",{station}\n"MONTH","DAY","YEAR","HOUR","MIN","SEC","MSEC"\n3,14,2025,9,26,50,4.1\n'
+        '"FREQ","SAM/CYC_A"\n50.00,20\n"IA","TRIG","52A"\n"SETTINGS"\n' + ("TID =Station\n" if "RID" in station else "")
+    )
+    assert read_heading(path) == Heading("Station", TRIGGER_NS, 1000)
+    with pytest.raises(InputError, match="holds no rows of samples"):
+        read_record(path)
+
+
 def test_zipped_table_is_read_whole(tmp_path):
     rows = "".join(f"{n / 2000},{n}\n" for n in range(20))
     assert read_heading(zipped(tmp_path / "r.zip", csv="time,VA\n" + rows)) == Heading("", None, 2000)
@@ -54,6 +66,7 @@ def test_zipped_table_is_read_whole(tmp_path):
         ("r.zip", b"no archive", "not a readable zip"),
         ("r.cff", b"no markers", "has no line"),
         ("r.cff", None, "no such"),
+        ("r.cev", b"no,labels", "no line of channel labels"),
     ],
 )
 def test_file_without_a_heading_is_refused_with_its_cause(tmp_path, name, data, said):

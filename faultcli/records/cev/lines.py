@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterator
 
 from faultcli.errors import InputError
 from faultcli.files.text import decode, split_lines
@@ -20,18 +21,18 @@ class Row:
     is_intact: bool | None  # None without a checksum
 
 
-def split_report(data: bytes, source: str, encoding: str | None) -> tuple[list[Row], str]:
-    """The lines before the settings, and the settings' text."""
+def split_report(data: bytes, source: str, encoding: str | None) -> tuple[Iterator[Row], str]:
+    """The lines before the settings, each parsed when it is asked for, and the settings' text."""
     text, _ = decode(data, source, encoding)
     require_few_lines(text, source)
     text = "\n".join(line.strip(_FRAMING) for line in split_lines(text))
     body, *rest = _SETTINGS.split(text, maxsplit=1)
     settings = re.split(r'"?,"[0-9A-Fa-f]{4}"[ \n=>]*\Z', "".join(rest))[0].strip().removeprefix('"')
-    rows = [
+    rows = (
         _row(number, line, source)
         for number, line in enumerate(body.split("\n"), 1)
         if "," in line  # a terminal's capture also holds the command and the prompt
-    ]
+    )
     return rows, settings.strip()
 
 

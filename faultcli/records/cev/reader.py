@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -21,18 +22,23 @@ _FREQUENCIES_HZ = (40.0, 70.0)  # over which relays track the grid
 _MOST_SAMPLES_PER_CYCLE = 1024
 
 
+def read_cev_heading(data: bytes, source: str, encoding: str | None = None) -> tuple[str, int | None, float]:
+    """The station, the trigger's time [ns from 1970] and the sampling rate [Hz], with no row of samples parsed."""
+    rows, settings = split_report(data, source, encoding)
+    summary = _summary(_through_labels(rows, source)[:-1])
+    per_cycle, frequency_hz, _ = _sampling(summary, source)
+    return _station(summary, settings), _instant(summary), per_cycle * frequency_hz
+
+
 def read_cev(data: bytes, source: str, encoding: str | None = None) -> Record:
     rows, settings = split_report(data, source, encoding)
-    at = next((k for k, row in enumerate(rows) if "TRIG" in map(str.upper, row.fields)), None)
-    if at is None:
-        raise InputError(f"{source}: has no line of channel labels with TRIG; save the event with the CEV command")
-    summary = _summary(rows[:at])
-    labels = rows[at].fields
+    head = _through_labels(rows, source)
+    summary, labels = _summary(head[:-1]), head[-1].fields
     width = [label.upper() for label in labels].index("TRIG")
-    body, notices = _body(rows[at + 1 :], width, source)
+    body, notices = _body(list(rows), width, source)
     require_within_limits(source, len(body), len(labels))
     per_cycle, frequency_hz, nominal_hz = _sampling(summary, source)
-    notices += _damage(rows[: at + 1] + body, len(body), per_cycle * _number(summary.get("NUM_OF_CYC", "")), source)
+    notices += _damage(head + body, len(body), per_cycle * _number(summary.get("NUM_OF_CYC", "")), source)
 
     analog = [_channel(label, k, body, source) for k, label in enumerate(labels[:width])]
     waves = [channel for channel in analog if channel.unit in ("A", "V", "kV") and not _NOT_A_WAVE.match(channel.name)]
@@ -65,13 +71,23 @@ def read_cev(data: bytes, source: str, encoding: str | None = None) -> Record:
         rates=((rate_hz, len(body)),),
         digital_names=names,
         digital_bytes=states,
-        station=summary.get("SID") or summary.get("TID") or _setting(settings, "[ST]ID"),
+        station=_station(summary, settings),
         device=summary.get("RID") or _setting(settings, "RID") or summary.get("FID", "").removeprefix("FID="),
         format=f"SEL CEV, {'filtered' if is_filtered else 'raw'}",
         frequency_hz=nominal_hz,
         header="\n".join(header),
         warnings=tuple(notices),
     )
+
+
+def _through_labels(rows: Iterator[Row], source: str) -> list[Row]:
+    """The lines above the samples, of which the channels' labels are the last."""
+    head = []
+    for row in rows:
+        head.append(row)
+        if "TRIG" in map(str.upper, row.fields):
+            return head
+    raise InputError(f"{source}: has no line of channel labels with TRIG; save the event with the CEV command")
 
 
 def _summary(rows: list[Row]) -> dict[str, str]:
@@ -84,6 +100,10 @@ def _summary(rows: list[Row]) -> dict[str, str]:
     return summary
 
 
+def _station(summary: dict[str, str], settings: str) -> str:
+    return summary.get("SID") or summary.get("TID") or _setting(settings, "[ST]ID")
+
+
 def _setting(settings: str, key: str) -> str:
     found = re.search(rf'(?m)^ {{0,9}}{key} {{0,9}}:?= {{0,9}}"?([^"\n]{{1,60}}?)(?:"|  | ?$)', settings)
     return found[1].strip() if found else ""
@@ -91,9 +111,10 @@ def _setting(settings: str, key: str) -> str:
 
 def _number(text: str) -> float:
     try:
-        return float(text) if abs(float(text)) < 1e12 else math.nan
+        value = float(text)
     except ValueError:
         return math.nan
+    return value if abs(value) < 1e12 else math.nan
 
 
 def _sampling(summary: dict[str, str], source: str) -> tuple[int, float, float]:

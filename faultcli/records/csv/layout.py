@@ -59,7 +59,8 @@ def find_layout(head: list[str], source: str) -> Layout:
     head = head[:_HEAD_LINES]
     best: tuple[int, _Shape, str, int] = (0, (0, ()), "", 0)
     for delimiter in _DELIMITERS:
-        if delimiter != " " and not any(delimiter in line for line in head):
+        divides = re.compile(r'[\s"]' if delimiter == " " else re.escape(delimiter)).search
+        if sum(1 for line in head if divides(line)) <= best[0]:
             continue
         shapes = [_sample_shape(line, delimiter) for line in head]
         for shape, count in Counter(filter(None, shapes)).most_common(1):
