@@ -35,10 +35,7 @@ else:
 
     def replace(old: T, /, **changes: Any) -> T:
         """A copy with some fields changed, and without the cached properties, which follow the fields."""
-        try:
-            count, values = len(old.__dataclass_fields__), old.__dict__
-        except AttributeError:  # a class with slots, which the many values of a batch have to save memory
-            return type(old)(*[changes.pop(name, getattr(old, name)) for name in old.__slots__], **changes)
+        count, values = len(old.__dataclass_fields__), old.__dict__
         values = (values if len(values) == count else dict(islice(values.items(), count))) | changes
         if len(values) != count:
             raise TypeError(f"{type(old).__name__} has no field {list(values)[count]!r}")

@@ -41,21 +41,14 @@ class Measured(Span):
         return [self.high - self.low]
 
 
-@dataclasses.dataclass(frozen=True, slots=True)
-class Slotted:
-    low: float
-    high: float
-
-
 def test_cached_property_is_computed_once_and_again_for_a_changed_copy():
     span = Measured(2.0, 5.0)
     assert span.width == [3.0] and span.width is span.width
     assert replace(span, low=1.0).width == [4.0]
 
 
-@pytest.mark.parametrize("kind", [Span, Slotted])
-def test_copy_changes_only_the_named_field_and_refuses_an_unknown_one(kind):
-    old = kind(2.0, 3.0)
-    assert (replace(old, low=0.0), old) == (kind(0.0, 3.0), kind(2.0, 3.0))
+def test_copy_changes_only_the_named_field_and_refuses_an_unknown_one():
+    old = Span(2.0, 3.0)
+    assert (replace(old, low=0.0), old) == (Span(0.0, 3.0), Span(2.0, 3.0))
     with pytest.raises(TypeError, match="wide"):
         replace(old, wide=1)
