@@ -167,7 +167,7 @@ def measurements(folder):
         hundred = wall(*batch(write_events(folder / title, built, 100), 1))
         plain = wall(*batch(write_events(folder / f"beside-{title}", distinct, 100), 1))
         yield f"`batch`, 100 events on {title} lines / on plain ones", ratio(hundred, plain, 3), 4
-    yield "`batch --jobs 2` / `--jobs 1`", ratio(wall(*batch(few, 2)), alone, 7), 0.62
+    yield "`batch --jobs 2` / `--jobs 1`", ratio(wall(*batch(few, 2)), alone, 21), 0.62
     yield "4,000 pairs / 400 pairs, time", ratio(wall(*batch(many, 1)), averaged(alone, 3), 3), 11
     yield (
         "4,000 pairs / 400 pairs, peak memory",
