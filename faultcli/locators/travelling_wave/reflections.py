@@ -42,6 +42,7 @@ MOST_BOUNCES = 12  # beyond this, any time is near some multiple of a short roun
 WEAK_RIVAL = 0.3  # what a tail counts for as a rival, or a later front, which may be this one's own repeat
 CLEAR_OF_RINGING = 3.0  # standard deviations, which one crest of ringing in 90 exceeds
 RINGING_WIDTHS = 4.0  # of the first front's width: the period of ringing that shows on its scale
+FAR_OFF = 15.0  # standard deviations, at which a normal density is 1e-49 of its peak
 LEAST_CHANCE = 0.05  # even the largest front may be something unforeseen
 
 
@@ -152,8 +153,10 @@ class _Train:
             return (np.log(found / size) + at_s / DAMPING_S) / np.hypot(spread, at_s / DAMPING_S)
 
         density = np.exp(-0.5 * deviation(np.abs(self.size), self.time) ** 2) / np.hypot(spread, self.time / DAMPING_S)
-        timing = np.exp(-0.5 * ((time[..., None] - self.time) / self.sigma) ** 2) / self.sigma
-        seen = (1 - unseen) * self.weight * sign * density * timing * 2 * self.transit_s / (2 * math.pi)
+        # Most fronts are far from the predicted time, and an exponential that underflows is slow.
+        squares = np.minimum(((time[..., None] - self.time) / self.sigma) ** 2, FAR_OFF**2)
+        timing = np.exp(-0.5 * squares)
+        seen = timing * ((1 - unseen) * self.weight * sign * density * self.transit_s / (math.pi * self.sigma))
         # A logistic curve of slope 1.7 is the normal distribution to 0.01, without scipy's slow import.
         least = np.maximum(self.end.least_reflection, CLEAR_OF_RINGING * self._ringing(time))
         missed = unseen + (1 - unseen) / (1 + np.exp(-1.7 * deviation(least, time).clip(-20, 20)))
