@@ -133,7 +133,10 @@ function showHarmonics(view, index, cursors, cycle) {
   drawChart("harmonics", 130, data, {
     margin: { l: 44, r: 6, t: 6, b: 20 },
     xaxis: { type: "category", fixedrange: true },
-    yaxis: { title: { text: asText(`RMS, ${view.traces[index].unit}`), standoff: 4 }, rangemode: "tozero", fixedrange: true },
+    yaxis: {
+      title: { text: asText(`RMS, ${view.traces[index].unit}`), standoff: 4 },
+      rangemode: "tozero", fixedrange: true, automargin: true,
+    },
   });
   const distortion = spectra.map((sizes, c) => `${quantity((100 * Math.hypot(...sizes.slice(2))) / sizes[1], "%")} at ${"AB"[c]}`);
   byId("harmonics-note").textContent = view.isFiltered
