@@ -52,7 +52,8 @@ def _doubts(section: Section, frequency_hz: float, kv: float) -> Iterator[Doubt]
         slip = "are r1 and x1 swapped, or is the angle in radians?"
         yield Doubt(f"an impedance angle of {angle_deg:.0f} degrees, too low for {kv:.0f} kV; {slip}", "useless")
     if x < LEAST_CABLE_X:
-        slip = "are these secondary ohms, or per unit? Give z1_secondary_ohm with the ratios, or x1_pu with the base"
+        cure = "Give primary ohms, or in a line file z1_secondary_ohm with the ratios, or x1_pu with the base"
+        slip = f"are these secondary ohms, or per unit? {cure}"
         yield Doubt(f"{stated}, less than any conductor has; {slip}", "useless")
     if x > MOST_X and ratio < 1:
         yield Doubt(f"{stated}, and a z0 below its z1; are the two swapped?", "useless")
